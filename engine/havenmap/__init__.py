@@ -1,0 +1,58 @@
+"""Havenmap: site shelters and emergency services, with a proof of how good the plan is."""
+
+from havenmap.errors import HavenmapError, InputError, NoPlanError
+from havenmap.models import (
+    AlphaClosest,
+    AlphaNeighbor,
+    Fire,
+    FireWorst,
+    Mac,
+    MaxCover,
+    Model,
+    NextCenter,
+    Partial,
+    PCenter,
+    PMedian,
+    Probabilistic,
+    Scenario,
+    SetCover,
+    Stratified,
+    Stratum,
+)
+from havenmap.models.evaluation import Evaluation
+from havenmap.plan import Plan
+from havenmap.region import Region
+from havenmap.solvers.runner import Progress
+from havenmap.solving import evaluate, solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AlphaClosest",
+    "AlphaNeighbor",
+    "Evaluation",
+    "Fire",
+    "FireWorst",
+    "HavenmapError",
+    "InputError",
+    "Mac",
+    "MaxCover",
+    "Model",
+    "NextCenter",
+    "NoPlanError",
+    "PCenter",
+    "PMedian",
+    "Partial",
+    "Plan",
+    "Probabilistic",
+    "Progress",
+    "Region",
+    "Scenario",
+    "SetCover",
+    "Stratified",
+    "Stratum",
+    "evaluate",
+    "read",
+    "read_scenarios",
+    "solve",
+]

@@ -1,0 +1,135 @@
+"""What every model has: options, a score, an explanation and a mathematical form."""
+
+import math
+import numbers
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from havenmap._arrays import Floats, Ints
+from havenmap.errors import InputError
+from havenmap.models.evaluation import Evaluation
+from havenmap.models.forms import Form
+from havenmap.region import Region
+
+
+class Option(NamedTuple):
+    """How the command line and the app ask for one of a model's fields."""
+
+    kind: str  # column, capacity, probability, count, fraction, number, distance, choice, strata, scenarios
+    label: str
+    help: str
+    choices: tuple[str, ...] = ()
+
+
+def option(kind: str, label: str, help: str, choices: tuple[str, ...] = ()) -> dict[str, Option]:
+    """The metadata of a model's field."""
+    return {"option": Option(kind, label, help, choices)}
+
+
+class Obstacle(NamedTuple):
+    """Why no layout can work, in words and in figures."""
+
+    reason: str
+    details: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Model(ABC):
+    """A siting problem. Centers are given as positions among the region's candidates."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]  # in a planner's words
+    question: ClassVar[str]
+    measure: ClassVar[str]  # what the objective is called
+    takes_p: ClassVar[bool] = True
+
+    @abstractmethod
+    def score(self, region: Region, centers: Ints) -> float:
+        """The objective of a layout; infinite if it strands a site."""
+
+    @abstractmethod
+    def form(self, region: Region, columns: Ints) -> Form:
+        """The problem as solvers see it, over the candidates that may open."""
+
+    def explain(self, region: Region, centers: Ints) -> Evaluation:
+        """The score, with what it means for each site."""
+        return Evaluation.nearest(region, centers, self.score(region, centers), self.unit(region))
+
+    def unit(self, region: Region) -> str:
+        """The unit of the objective."""
+        return region.unit
+
+    def meaning(self, objective: float, unit: str, p: int) -> str:
+        """One sentence that says what an objective value means."""
+        return f"With {counted(p, 'center')}, the {self.measure} is {amount(objective, unit)}."
+
+    def fewest_centers(self) -> int:
+        """The smallest p that the definition allows."""
+        return 1
+
+    def obstacle(self, region: Region, columns: Ints, p: int) -> Obstacle | None:
+        """A reason, visible without solving, why no layout of p centers is feasible."""
+        return None
+
+    def hard_to_serve(self, region: Region) -> Obstacle | None:
+        """Background for a request that has been proved to need more centers."""
+        return None
+
+    @classmethod
+    def options(cls) -> dict[str, Option]:
+        """The fields that a user sets."""
+        return {one.name: one.metadata["option"] for one in fields(cls)}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The options as plain JSON values."""
+        return {name: _plain(value) for name, value in asdict(self).items()}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(one) for key, one in value.items()}
+    if isinstance(value, tuple | list):
+        return [_plain(one) for one in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def nearest_distance(region: Region, centers: Ints) -> Floats:
+    """Each site's distance to its nearest center."""
+    return region.costs(None, centers).min(axis=1)
+
+
+def site_weights(region: Region, column: str | None) -> Floats:
+    """A column of weights, or one per site."""
+    if column is None:
+        return np.ones(len(region.sites))
+    weights = region.sites.numbers(column)
+    if not weights.any():
+        raise InputError(f"Column '{column}' is 0 everywhere. Choose a column with some weight.")
+    return weights
+
+
+def check_number(what: str, value: object, least: float, most: float = math.inf, whole: bool = False) -> None:
+    """Refuse a setting outside its range."""
+    kind = numbers.Integral if whole else numbers.Real
+    number: Any = value
+    if not isinstance(value, kind) or not least <= number <= most or number == math.inf:
+        span = f"of {least:g} or more" if most == math.inf else f"from {least:g} to {most:g}"
+        raise InputError(f"{what} must be a {'whole ' if whole else ''}number {span}, not {value}.")
+
+
+def amount(value: float, unit: str = "") -> str:
+    """A number for people to read: four significant digits or more, with its unit."""
+    if not math.isfinite(value):
+        return "no route"
+    decimals = max(0, 3 - math.floor(math.log10(abs(value)))) if value else 0
+    text = f"{value:,.{decimals}f}"
+    return f"{text.rstrip('0').rstrip('.') if decimals else text} {unit}".strip()
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun in the right number."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,122 @@
+"""Evaluation: one layout's score under one model, site by site."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from havenmap._arrays import Array, Bools, Floats, Ints
+from havenmap.region import Region
+
+
+class Link(NamedTuple):
+    """A trip besides the first one from a site to its center. Both ends are place numbers."""
+
+    kind: str  # "backup", "later" or "worst"
+    origin: int
+    destination: int
+    length: float
+
+
+@dataclass(eq=False, repr=False)
+class Evaluation:
+    """The result of `evaluate`. The objective is infinite where the layout strands a site."""
+
+    region: Region
+    opened: Ints  # the centers, as positions among the candidates
+    objective: float
+    unit: str
+    assigned: Ints  # per site, its center's position among the candidates, or -1
+    distance: Floats  # per site, to that center
+    distance_unit: str
+    worst: int | None  # the site that the model finds worst served
+    worst_cost: float
+    links: list[Link] = field(default_factory=list)
+    site_columns: dict[str, Array] = field(default_factory=dict)
+    center_columns: dict[str, Array] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    outside: Bools | None = None  # the sites beyond a covering radius
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def nearest(cls, region: Region, centers: Ints, objective: float, unit: str) -> "Evaluation":
+        """Send every site to its nearest center."""
+        costs = region.costs(None, centers)
+        return cls.sent(region, centers, objective, unit, centers[costs.argmin(axis=1)], costs.min(axis=1))
+
+    @classmethod
+    def sent(
+        cls, region: Region, centers: Ints, objective: float, unit: str, assigned: Ints, distance: Floats
+    ) -> "Evaluation":
+        """Send every site to a given center."""
+        assigned = np.where(np.isfinite(distance), assigned, -1)
+        worst = int(distance.argmax())
+        cost = float(distance[worst])
+        return cls(region, centers, objective, unit, assigned, distance, region.unit, worst, cost)
+
+    def judge_by(self, costs: Floats, counted: Bools | None = None) -> int | None:
+        """Pick the worst-served site by the model's own costs, among the sites that count."""
+        ranked = costs if counted is None else np.where(counted, costs, -1.0)
+        self.worst = int(ranked.argmax()) if ranked.max() >= 0 else None
+        self.worst_cost = max(0.0, float(ranked.max()))
+        return self.worst
+
+    def __repr__(self) -> str:
+        return f"Evaluation(objective={self.objective}, unit={self.unit!r}, centers={self.centers})"
+
+    @property
+    def centers(self) -> tuple[str, ...]:
+        """The ids of the centers."""
+        return tuple(self.region.candidates.ids[at] for at in self.opened)
+
+    def site_table(self) -> pd.DataFrame:
+        """A row per site: its center, its distance and the model's own columns."""
+        sites, candidates = self.region.sites, self.region.candidates
+        return pd.DataFrame(
+            {
+                "id": sites.ids,
+                "name": sites.names,
+                "center": [candidates.ids[at] if at >= 0 else None for at in self.assigned],
+                "center name": [candidates.names[at] if at >= 0 else None for at in self.assigned],
+                "distance": self.distance,
+            }
+            | self.site_columns
+        )
+
+    def center_table(self) -> pd.DataFrame:
+        """A row per center: the sites that it serves, its longest trip and the model's own columns."""
+        served = [self.distance[self.assigned == center] for center in self.opened]
+        return pd.DataFrame(
+            {
+                "id": self.centers,
+                "name": [self.region.candidates.names[at] for at in self.opened],
+                "sites": [len(trips) for trips in served],
+                "longest trip": [trips.max(initial=0) for trips in served],
+            }
+            | self.center_columns
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The evaluation as plain JSON values, with null for infinity."""
+        return {
+            "objective": self.objective if math.isfinite(self.objective) else None,
+            "unit": self.unit,
+            "centers": list(self.centers),
+            "worst_site": None if self.worst is None else self.region.sites.ids[self.worst],
+            "notes": self.notes,
+            "by_site": records(self.site_table()),
+            "by_center": records(self.center_table()),
+        } | {name: records(table) for name, table in self.tables.items()}
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table as JSON objects, with null for what is missing or infinite."""
+    return [
+        {
+            key.replace(" ", "_"): None if isinstance(cell, float) and not math.isfinite(cell) else cell
+            for key, cell in row.items()
+        }
+        for row in table.to_dict("records")
+    ]

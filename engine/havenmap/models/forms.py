@@ -1,0 +1,98 @@
+"""The mathematical shapes that models reduce to. Solvers see these and nothing else.
+
+In every form a row is something to serve, a column is a candidate that may open, and a cost is
+infinite where there is no route.
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from havenmap._arrays import Bools, Floats, Ints
+
+
+class RowSource(Protocol):
+    """Rows that are too many to hold, handed out when a layout shows that they matter."""
+
+    def first(self) -> Sequence[Hashable]:
+        """Keys of the rows to begin with."""
+
+    def binding(self, centers: Ints) -> tuple[Sequence[Hashable], Floats]:
+        """Keys and costs of rows that together set a layout's value."""
+
+    def costs(self, keys: Sequence[Hashable]) -> Floats:
+        """The rows themselves."""
+
+    def members(self, keys: Sequence[Hashable]) -> Bools:
+        """The groups that each row belongs to."""
+
+
+@dataclass(frozen=True)
+class MinMax:
+    """The largest, over rows, of the cheapest open column."""
+
+    rows: "Floats | RowSource"
+
+
+@dataclass(frozen=True)
+class SumOfMaxima:
+    """A weighted sum, over groups of rows, of each group's min-max value."""
+
+    rows: "Floats | RowSource"
+    weights: Floats
+    members: Bools | None = None  # rows by groups, unless a row source gives them
+
+
+@dataclass(frozen=True)
+class ExpectedMax:
+    """The expected largest cost among rows that occur independently, cut to `largest` terms."""
+
+    costs: Floats
+    probability: Floats
+    largest: int
+
+
+@dataclass(frozen=True)
+class SeveralNearest:
+    """The largest, over rows, of the sum of the `count` cheapest open columns, or of the last of them."""
+
+    costs: Floats
+    count: int
+    summed: bool
+    exempt_by: Ints  # per row, the column whose opening makes it cost nothing, or -1
+
+
+@dataclass(frozen=True)
+class Backup:
+    """The largest, over rows, of the trip to the nearest center plus that center's weighted backup trip."""
+
+    costs: Floats
+    onward: Floats  # between columns, times the failure probability; infinite on the diagonal
+
+
+@dataclass(frozen=True)
+class Median:
+    """The sum, over rows, of the cheapest open column."""
+
+    costs: Floats
+
+
+@dataclass(frozen=True)
+class FewestCenters:
+    """The number of open columns that keeps every row within a radius."""
+
+    costs: Floats
+    radius: float
+
+
+@dataclass(frozen=True)
+class Capacitated:
+    """Each row goes whole to one open column with room; the costs are summed or their largest taken."""
+
+    costs: Floats
+    loads: Floats
+    capacity: Floats
+    summed: bool
+
+
+Form = MinMax | SumOfMaxima | ExpectedMax | SeveralNearest | Backup | Median | FewestCenters | Capacitated

@@ -1,0 +1,46 @@
+"""The rows of a plain min-max problem: held whole if they are few, else computed as needed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from havenmap._arrays import Bools, Floats, Ints, indices
+from havenmap.models.forms import MinMax
+from havenmap.region import Region
+
+HELD_CELLS = 1_200_000
+
+
+@dataclass(frozen=True)
+class SiteRows:
+    """A row source over a large region. A key is a site's position."""
+
+    region: Region
+    sites: Ints
+    columns: Ints
+
+    def first(self) -> list[int]:
+        return self.sites[:1].tolist()
+
+    def binding(self, centers: Ints) -> tuple[list[int], Floats]:
+        """The farthest site of each center."""
+        costs = self.region.costs(self.sites, self.columns[centers])
+        distance = costs.min(axis=1)
+        order = np.argsort(-distance, kind="stable")
+        farthest = order[np.unique(costs.argmin(axis=1)[order], return_index=True)[1]]
+        return self.sites[farthest].tolist(), distance[farthest]
+
+    def costs(self, keys: Sequence[Any]) -> Floats:
+        return self.region.costs(indices(keys), self.columns)
+
+    def members(self, keys: Sequence[Any]) -> Bools:
+        return np.ones((len(keys), 1), dtype=bool)
+
+
+def longest_trip(region: Region, sites: Ints, columns: Ints) -> MinMax:
+    """The form that minimises the longest trip from some sites."""
+    if len(sites) * len(columns) <= HELD_CELLS:
+        return MinMax(region.costs(sites, columns))
+    return MinMax(SiteRows(region, sites, columns))

@@ -1,0 +1,151 @@
+"""The stratified p-center model: groups of people, each with its own longest trip."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from havenmap._arrays import Bools, Floats, Ints
+from havenmap.errors import InputError
+from havenmap.models.base import Model, check_number, nearest_distance, option
+from havenmap.models.evaluation import Evaluation
+from havenmap.models.forms import Form, SumOfMaxima
+from havenmap.places import Places
+from havenmap.region import Region
+
+_THRESHOLD = re.compile(r"(?P<left>.+?)\s*(?P<sign>[<>]=?)\s*(?P<number>\d*\.?\d+(e[-+]?\d+)?)\s*(?P<percent>%?)")
+_COMPARISONS = {">": np.greater, ">=": np.greater_equal, "<": np.less, "<=": np.less_equal}
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """A group of sites and its weight.
+
+    The rule is a column (true or above 0), a category (`kind:school`), or a threshold on a column or
+    on a share (`age>65`, `elderly/population>15%`).
+    """
+
+    rule: str
+    weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        check_number(f"The weight of stratum '{self.rule}'", self.weight, 0)
+
+    @classmethod
+    def parse(cls, text: str) -> "Stratum":
+        """Read `RULE` or `RULE=WEIGHT`."""
+        rule, sign, weight = text.strip().rpartition("=")
+        if not sign or rule.endswith(("<", ">")):
+            return cls(text.strip())
+        try:
+            number = float(weight)
+        except ValueError:
+            raise InputError(f"Stratum '{text}': '{weight}' is no weight. For a category use COL:VALUE.") from None
+        return cls(rule.strip(), number)
+
+    def members(self, sites: Places) -> Bools:
+        """The sites that belong."""
+        threshold = _THRESHOLD.fullmatch(self.rule)
+        if sites.has(self.rule) or not (threshold or ":" in self.rule):
+            members = sites.flags(self.rule)
+        elif threshold:
+            limit = float(threshold["number"]) / (100 if threshold["percent"] else 1)
+            members = _COMPARISONS[threshold["sign"]](_quantity(sites, threshold["left"]), limit)
+        else:
+            column, _, wanted = self.rule.partition(":")
+            cells = sites.table[sites.column(column)].map(category_name).str.casefold()
+            members = (cells == wanted.strip().casefold()).to_numpy(bool)
+        if not members.any():
+            raise InputError(f"No site belongs to stratum '{self.rule}'. Change it or leave it out.")
+        return members
+
+
+def category_name(cell: object) -> str:
+    """A cell as a category is written in a rule."""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
+
+
+def _quantity(sites: Places, text: str) -> Floats:
+    if sites.has(text) or "/" not in text:
+        return sites.numbers(text)
+    part, whole = (sites.numbers(column) for column in text.split("/", 1))
+    return np.divide(part, whole, out=np.full(len(part), np.nan), where=whole > 0)
+
+
+@dataclass(frozen=True)
+class Stratified(Model):
+    """Minimise Σ wₛ · max dᵢ over the sites i of stratum s, with the weights scaled to sum to 1.
+
+    Strata may be `Stratum` objects, texts such as "elderly=2", or a mapping from rule to weight.
+
+    Source: Albareda-Sambola, Martínez-Merino and Rodríguez-Chía, "The stratified p-center problem", 2019.
+    """
+
+    name = "stratified"
+    title = "Fair to each group"
+    question = "Several groups each need a center nearby"
+    measure = "weighted mean of the groups' longest trips"
+
+    strata: Sequence[Any] | Mapping[str, float] = field(
+        metadata=option("strata", "Groups", "RULE[=WEIGHT],... with COL, COL:VALUE, COL>N or A/B>N% as a rule")
+    )
+
+    def __post_init__(self) -> None:
+        given: Any = self.strata.split(",") if isinstance(self.strata, str) else self.strata
+        if isinstance(given, Mapping):
+            given = [Stratum(*pair) for pair in given.items()]
+        strata = tuple(
+            Stratum.parse(one) if isinstance(one, str) else Stratum(**one) if isinstance(one, Mapping) else one
+            for one in given
+        )
+        if not any(one.weight > 0 for one in strata):
+            raise InputError("Give at least one stratum with a weight above 0.")
+        object.__setattr__(self, "strata", strata)
+
+    @property
+    def groups(self) -> tuple[Stratum, ...]:
+        """The strata, whichever way they were given."""
+        strata: Any = self.strata
+        return strata
+
+    @property
+    def weights(self) -> Floats:
+        """The weights, summing to 1."""
+        weights = np.array([one.weight for one in self.groups], dtype=float)
+        return weights / weights.sum()
+
+    def members(self, region: Region) -> Bools:
+        """Sites by strata."""
+        return np.column_stack([one.members(region.sites) for one in self.groups])
+
+    def score(self, region: Region, centers: Ints) -> float:
+        radii = np.where(self.members(region), nearest_distance(region, centers)[:, None], 0).max(axis=0)
+        counted = self.weights > 0
+        return float(self.weights[counted] @ radii[counted])
+
+    def form(self, region: Region, columns: Ints) -> Form:
+        counted = self.weights > 0
+        members = self.members(region)[:, counted]
+        sites = np.flatnonzero(members.any(axis=1))
+        return SumOfMaxima(region.matrix[np.ix_(sites, columns)], self.weights[counted], members[sites])
+
+    def explain(self, region: Region, centers: Ints) -> Evaluation:
+        result = super().explain(region, centers)
+        members = self.members(region)
+        worst = np.where(members, result.distance[:, None], -1).argmax(axis=0)
+        result.tables["strata"] = pd.DataFrame(
+            {
+                "stratum": [one.rule for one in self.groups],
+                "weight": self.weights,
+                "sites": members.sum(axis=0),
+                "radius": result.distance[worst],
+                "worst site": [region.sites.ids[at] for at in worst],
+                "worst site name": [region.sites.names[at] for at in worst],
+            }
+        )
+        result.site_columns |= {f"in {one.rule}": members[:, at] for at, one in enumerate(self.groups)}
+        result.judge_by(result.distance, members.any(axis=1))
+        return result

@@ -1,0 +1,95 @@
+"""Plan: a layout, its value, and how far from best it can be."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from havenmap.models import Model, model_from_dict
+
+# Values this close, relatively, count as equal: sums of the same lengths differ in their last digits.
+TOLERANCE = 1e-9
+
+
+def relative_gap(objective: float | None, lower_bound: float | None) -> float | None:
+    """The share of the objective that a better layout could save at most."""
+    if objective is None or lower_bound is None or not math.isfinite(objective):
+        return None
+    return max(0.0, (objective - lower_bound) / objective) if objective > 0 else 0.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The result of `solve`.
+
+    Attributes
+    ----------
+    centers
+        Candidate ids, in the region's order. Empty where no layout is feasible.
+    objective
+        The model's own score of the centers.
+    lower_bound
+        No layout scores less. It equals the objective exactly when the status is "optimal".
+    reason
+        Why no layout is feasible, and what would work.
+    details
+        Figures behind the reason, or from the method, as plain JSON values.
+    assignment
+        Each site's center, where capacities keep sites from going to the nearest one.
+    """
+
+    model: Model
+    p: int
+    centers: tuple[str, ...]
+    objective: float | None
+    lower_bound: float | None
+    status: Literal["optimal", "feasible", "infeasible"]
+    unit: str
+    method: str
+    seconds: float
+    seed: int = 0
+    required: tuple[str, ...] = ()
+    forbidden: tuple[str, ...] = ()
+    reason: str = ""
+    details: Mapping[str, Any] = field(default_factory=dict)
+    assignment: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if self.status == "infeasible":
+            return
+        if self.objective is None or self.lower_bound is None or self.lower_bound > self.objective:
+            raise ValueError("A feasible plan needs an objective at or above its lower bound.")
+        if (self.status == "optimal") != (self.lower_bound == self.objective):
+            raise ValueError("A plan is optimal exactly when its bound meets its objective.")
+        if len(set(self.centers)) != self.p:
+            raise ValueError("A plan has exactly p centers.")
+
+    @property
+    def gap(self) -> float | None:
+        """(objective - lower bound) / objective."""
+        return relative_gap(self.objective, self.lower_bound)
+
+    def summary(self) -> str:
+        """What the plan achieves and how sure that is, in plain words."""
+        if self.objective is None or self.lower_bound is None:
+            return self.reason
+        meaning = self.model.meaning(self.objective, self.unit, self.p)
+        if self.status == "optimal":
+            return f"{meaning} This is proved best."
+        share = math.ceil((self.gap or 0) * 1000) / 10
+        return f"{meaning} This is not proved best: another layout could be up to {share:g}% better."
+
+    def __str__(self) -> str:
+        return self.summary() + (f"\nCenters: {', '.join(self.centers)}" if self.centers else "")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan as plain JSON values."""
+        fields = {name: list(one) if isinstance(one, tuple) else one for name, one in vars(self).items()}
+        return fields | {"model": self.model.name, "options": self.model.to_dict(), "gap": self.gap}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Plan":
+        """The inverse of `to_dict`."""
+        fields = {name: tuple(one) if isinstance(one, list) else one for name, one in data.items()}
+        known = {name: one for name, one in fields.items() if name in cls.__dataclass_fields__}
+        return cls(**known | {"model": model_from_dict(data["model"], data["options"])})

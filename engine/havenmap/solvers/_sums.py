@@ -1,0 +1,136 @@
+"""The compiled value of a sum of maxima or an expected maximum, from some rows' distances.
+
+Leaving rows out, or giving them shorter distances, never raises the value.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from havenmap._arrays import Bools, Floats, Ints, compiled
+
+
+class Objective(NamedTuple):
+    """What `value` needs. Floors are facts about every layout of p centers; they only tighten bounds."""
+
+    expected: bool
+    weight: Floats  # per row: its probability, or the weight of its groups
+    group_weight: Floats
+    group: Ints  # per row: its only group, or -1 if it has several
+    members: Bools
+    floor: Floats  # per group, its least radius; or falling distances, ending in 0
+    floor_chance: Floats  # the least probability that the longest trip reaches each of those distances
+    ceiling: float  # the most probability that may count
+    largest: int  # the number of terms that count
+
+
+@compiled
+def workspace(objective: Objective) -> tuple[Floats, Ints, Ints]:
+    """Scratch arrays for `value`."""
+    groups = len(objective.group_weight)
+    return np.empty(groups), np.empty(groups, np.int64), np.empty(len(objective.weight), np.int64)
+
+
+@compiled
+def _sort(rows: Ints, trips: Floats, count: int, weight: Floats) -> None:
+    """Shell sort by falling distance, then rising probability: the lists are short or nearly sorted."""
+    gap = 1
+    while gap * 24 < count:
+        gap = 3 * gap + 1
+    while gap:
+        for at in range(gap, count):
+            row, trip = rows[at], trips[at]
+            while at >= gap and (
+                trips[at - gap] < trip or (trips[at - gap] == trip and weight[rows[at - gap]] > weight[row])
+            ):
+                rows[at], trips[at] = rows[at - gap], trips[at - gap]
+                at -= gap
+            rows[at], trips[at] = row, trip
+        gap //= 3
+
+
+@compiled
+def expected_value(objective: Objective, rows: Ints, trips: Floats, count: int) -> float:
+    """Integrate the probability that the longest trip exceeds each distance. Sorts the lists."""
+    weight, floor, floor_chance = objective.weight, objective.floor, objective.floor_chance
+    _sort(rows, trips, count, weight)
+    count = min(count, objective.largest)
+    total, silence, least, at, step = 0.0, 1.0, 0.0, 0, 0
+    level = max(floor[0], trips[0]) if count else floor[0]
+    while level > 0:
+        while at < count and trips[at] >= level:
+            silence *= 1 - weight[rows[at]]
+            at += 1
+        if floor[step] >= level:
+            least = floor_chance[step]
+            step += 1
+        below = max(floor[step], trips[at]) if at < count else floor[step]
+        total += (level - below) * max(least, min(1 - silence, objective.ceiling))
+        level = below
+    return total
+
+
+@compiled
+def summed_value(objective: Objective, rows: Ints, trips: Floats, count: int, space: Any) -> float:
+    """Weigh each group's longest trip. The radii are left in the first scratch array."""
+    radius, pending, shared = space
+    group, members, floor, weight = objective.group, objective.members, objective.floor, objective.group_weight
+    waiting, several = len(radius), 0
+    for at in range(waiting):
+        radius[at], pending[at] = floor[at], at
+    for at in range(count):
+        own = group[rows[at]]
+        if own >= 0:
+            radius[own] = max(radius[own], trips[at])
+        else:
+            shared[several] = at
+            several += 1
+    # The longest shared rows soon account for every group.
+    while waiting and several:
+        top = 0
+        for at in range(1, several):
+            if trips[shared[at]] > trips[shared[top]]:
+                top = at
+        row, trip = rows[shared[top]], trips[shared[top]]
+        several -= 1
+        shared[top] = shared[several]
+        left = 0
+        for at in range(waiting):
+            one = pending[at]
+            if members[row, one]:
+                radius[one] = max(radius[one], trip)
+            elif radius[one] < trip:
+                pending[left] = one
+                left += 1
+        waiting = left
+    total = 0.0
+    for at in range(len(radius)):
+        total += weight[at] * radius[at]
+    return total
+
+
+@compiled
+def value(objective: Objective, rows: Ints, trips: Floats, count: int, space: Any) -> float:
+    """The value of the first `count` entries of the two lists, which it may reorder together."""
+    if objective.expected:
+        return expected_value(objective, rows, trips, count)
+    return summed_value(objective, rows, trips, count, space)
+
+
+@compiled
+def row_limits(objective: Objective, target: float, far: float) -> Floats:
+    """For each row, a distance at which it alone lifts the value to the target, or infinity."""
+    limits, space = np.full(len(objective.weight), np.inf), workspace(objective)
+    rows, trips, one = np.zeros(1, np.int64), np.zeros(1), np.int64(1)
+    for row in range(len(limits)):
+        rows[0], low, high = row, 0.0, far
+        trips[0] = far
+        if value(objective, rows, trips, one, space) >= target:
+            for _ in range(int(np.log2(far / target + 1)) + 22):
+                trips[0] = (low + high) / 2
+                if value(objective, rows, trips, one, space) >= target:
+                    high = trips[0]
+                else:
+                    low = trips[0]
+            limits[row] = high
+    return limits

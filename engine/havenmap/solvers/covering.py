@@ -1,0 +1,169 @@
+"""The covering search for min-max models: ask whether p centers reach a value, and narrow the value down."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from havenmap._arrays import Floats, Ints
+from havenmap.solvers.cover import Cover
+from havenmap.solvers.parallel import race
+from havenmap.solvers.pool import RowPool
+from havenmap.solvers.search import Search, Task, just_below
+
+ANY_ROUTE = 1e290  # a limit that every finite cost meets
+# Local-search efforts, in passes over the question's matrix.
+_BRIEF, _STEADY, _LONG = 150, 3_000, 100_000
+
+
+class Question(Protocol):
+    """Can p centers reach one value?"""
+
+    def hunt(self, search: Search, passes: float, seed: int, cancel: threading.Event | None = None) -> Ints | None:
+        """Look for a layout by local search."""
+
+    def probe(self, search: Search) -> Ints | bool:
+        """A quick exact try: a layout, False if there is none, or True if there may be one."""
+
+    def settle(self, search: Search, cancel: threading.Event) -> Ints | None:
+        """Decide by MILP."""
+
+
+class Problem(Protocol):
+    """A min-max problem as a family of questions."""
+
+    def at(self, limit: float, search: Search) -> Question:
+        """The question for one value."""
+
+    def above(self, limit: float) -> float:
+        """The least value left once `limit` has been ruled out."""
+
+    def improved(self, layout: Ints, search: Search) -> Ints:
+        """A full layout that answers the same question."""
+
+    def learn(self, layout: Ints, limit: float) -> bool:
+        """Take in the rows that a layout violates, and return whether there were any."""
+
+
+class RowCovering:
+    """Every row needs an open column within the limit."""
+
+    def __init__(self, pool: RowPool) -> None:
+        self.pool = pool
+        self._last: Ints | None = None
+
+    def at(self, limit: float, search: Search) -> Cover:
+        start = search.layout if self._last is None else self._last
+        return Cover(self.pool.costs <= limit, search.task.p, search.task.required, start)
+
+    def above(self, limit: float) -> float:
+        return float(self.pool.costs.min(where=self.pool.costs > limit, initial=math.inf))
+
+    def improved(self, layout: Ints, search: Search) -> Ints:
+        """Move each center to the middle of its rows, where it is likeliest to cover unseen rows too."""
+        costs, layout = self.pool.costs, search.filled(layout)
+        if self.pool.source is not None and len(costs):
+            nearest = costs[:, layout].argmin(axis=1)
+            for slot in np.unique(nearest[nearest >= len(search.task.required)]):
+                layout[slot] = costs[nearest == slot].max(axis=0).argmin()
+        self._last = search.filled(layout)
+        return self._last
+
+    def learn(self, layout: Ints, limit: float) -> bool:
+        return self.pool.learn(layout, limit)
+
+
+def _answer(search: Search, question: Question, passes: float, prove: bool) -> Ints | bool:
+    layout = question.hunt(search, _BRIEF, search.seed())
+    if layout is not None:
+        return layout
+    answer = question.probe(search)
+    if answer is not True:
+        return answer
+    search.check()
+    if passes > _BRIEF and (layout := question.hunt(search, passes, search.seed())) is not None:
+        return layout
+    if not prove:
+        return True
+    seed = search.seed()
+
+    def settle(cancel: threading.Event) -> Ints | None:
+        found = question.settle(search, cancel)
+        if found is not None:
+            search.offer(found, reserve=True)
+        return found
+
+    layout = race(lambda cancel: question.hunt(search, _LONG, seed, cancel), settle)
+    return False if layout is None else layout
+
+
+def reach(search: Search, problem: Problem, limit: float, passes: float = _BRIEF, prove: bool = True) -> bool:
+    """Try for a layout within the limit. A proof that there is none raises the bound."""
+    while True:
+        search.check()
+        answer = _answer(search, problem.at(limit, search), passes, prove)
+        if isinstance(answer, bool):
+            if not answer:
+                search.raise_bound(math.inf if limit >= ANY_ROUTE else problem.above(limit))
+            return False
+        layout = problem.improved(answer, search)
+        if search.offer(layout) <= limit * (1 + 1e-12):
+            return True
+        if not problem.learn(layout, limit):
+            return False
+
+
+def bisect(search: Search, problem: Problem, passes: float = _BRIEF) -> None:
+    """Close in from both sides by local search and quick bounds alone."""
+    if search.value == math.inf:
+        reach(search, problem, ANY_ROUTE)
+    low = search.bound
+    while not search.closed and low < just_below(search.value):
+        narrow = search.value - low < 0.002 * search.value
+        limit = just_below(search.value) if narrow else (low + search.value) / 2
+        if not reach(search, problem, limit, passes, prove=False):
+            low = max(problem.above(limit), search.bound)
+
+
+def approximate(search: Search, problem: Problem, passes: float = _STEADY) -> None:
+    """The heuristic: bisect, then step down while local search keeps succeeding."""
+    bisect(search, problem)
+    while not search.closed and reach(search, problem, just_below(search.value), passes, prove=False):
+        pass
+
+
+def thorough(search: Search, problem: Problem) -> None:
+    """The heuristic on its own, with the effort that a proof would have had."""
+    approximate(search, problem, 10 * _STEADY)
+
+
+def minimise(search: Search, problem: Problem) -> None:
+    """The exact method."""
+    approximate(search, problem)
+    while not search.closed:
+        before, gap = (search.bound, search.value), search.value - search.bound
+        # The last proof may take too long, so secure a good bound first.
+        limit = search.bound + gap / 2 if gap > 0.05 * search.value else just_below(search.value)
+        reach(search, problem, limit, _STEADY)
+        if before == (search.bound, search.value):
+            return
+
+
+@dataclass(frozen=True, eq=False)
+class _RowTask(Task):
+    costs: Floats
+
+    def score(self, layout: Ints, assigned: Ints | None = None) -> float:
+        return float(self.costs[:, layout].min(axis=1).max(initial=0))
+
+
+def side_problem(search: Search, costs: Floats, method: Callable[[Search, Problem], object] = bisect) -> Search:
+    """Solve the p-center problem on some rows, as a start or a bound for another model."""
+    task = search.task
+    side = search.side_search(_RowTask(task.region, task.model, task.p, task.columns, task.required, costs))
+    side.offer(search.layout)
+    side.raise_bound(costs.min(axis=1).max(initial=0))
+    return side.run(lambda side: method(side, RowCovering(RowPool(costs, costs.shape[1]))))

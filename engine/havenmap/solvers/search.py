@@ -1,0 +1,131 @@
+"""A task, and the running state of the search for its best layout."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from havenmap._arrays import Ints, indices
+from havenmap.models import Model
+from havenmap.models.capacity import CapacityModel
+from havenmap.models.forms import Form
+from havenmap.plan import TOLERANCE
+from havenmap.region import Region
+
+
+class Finished(Exception):
+    """Unwinds a method that has been stopped, or has nothing left to prove."""
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A request. Solvers number the candidates that may open, `columns`, from 0."""
+
+    region: Region
+    model: Model
+    p: int
+    columns: Ints
+    required: Ints
+
+    @cached_property
+    def form(self) -> Form:
+        """The mathematical problem."""
+        return self.model.form(self.region, self.columns)
+
+    def score(self, layout: Ints, assigned: Ints | None = None) -> float:
+        """The model's own score."""
+        centers = self.columns[np.sort(layout)]
+        if assigned is not None and isinstance(self.model, CapacityModel):
+            return self.model.explain(self.region, centers, self.columns[assigned]).objective
+        return self.model.score(self.region, centers)
+
+
+@dataclass(frozen=True)
+class Found:
+    """A layout with its score, and each site's column where capacities decide it."""
+
+    value: float
+    layout: Ints
+    assigned: Ints | None = None
+
+
+def just_below(value: float) -> float:
+    """A limit such that ruling it out proves `value` optimal."""
+    return value * (1 - TOLERANCE / 2)
+
+
+class Search:
+    """The best layout and bound so far. Methods report here and ask here whether to go on."""
+
+    def __init__(self, task: Task, seed: int, seconds_left: Callable[[], float]) -> None:
+        self.task, self.seconds_left = task, seconds_left
+        self.random = np.random.default_rng(seed)
+        self.best = Found(math.inf, indices([]))
+        # What a racing thread found. Methods never see it, so a run that finishes is reproducible.
+        self.reserve = self.best
+        self.bound = 0.0
+        self.details: dict[str, Any] = {}
+        self.halt = threading.Event()
+
+    @property
+    def value(self) -> float:
+        """The best score so far."""
+        return self.best.value
+
+    @property
+    def layout(self) -> Ints:
+        """A copy of the best layout so far."""
+        return self.best.layout.copy()
+
+    @property
+    def closed(self) -> bool:
+        """Whether the bound has met the value. An infinite bound proves that no layout is feasible."""
+        return self.bound >= self.value * (1 - TOLERANCE)
+
+    def check(self) -> None:
+        """Leave the method if it should end."""
+        if self.halt.is_set() or self.closed:
+            raise Finished
+
+    def seed(self) -> int:
+        """A seed for compiled code."""
+        return int(self.random.integers(2**31))
+
+    def filled(self, layout: Ints) -> Ints:
+        """A layout with the required columns first, and filled up to p."""
+        task = self.task
+        wanted = np.r_[task.required, layout, self.best.layout, np.arange(task.p)].astype(np.int64)
+        return wanted[np.sort(np.unique(wanted, return_index=True)[1])][: task.p]
+
+    def offer(self, layout: Ints, assigned: Ints | None = None, reserve: bool = False) -> float:
+        """Score a layout, and keep it if it is the best so far."""
+        if self.task.model.takes_p:
+            layout = self.filled(layout)
+        found = Found(self.task.score(layout, assigned), layout, assigned)
+        if reserve:
+            self.reserve = min(self.reserve, found, key=lambda one: one.value)
+        elif found.value < self.value or not len(self.best.layout):
+            self.best = found
+        return found.value
+
+    def raise_bound(self, bound: float) -> None:
+        """Record that every layout better than the best one scores at least `bound`."""
+        self.bound = max(self.bound, min(float(bound), self.value))
+
+    def side_search(self, task: Task) -> "Search":
+        """A search for a related task, which stops when this one does."""
+        side = Search(task, self.seed(), self.seconds_left)
+        side.halt = self.halt
+        return side
+
+    def run(self, method: Callable[["Search"], object]) -> "Search":
+        """Run a method to its end."""
+        try:
+            method(self)
+        except Finished:
+            return self
+        return self

@@ -1,0 +1,68 @@
+"""How the searches for probabilistic, stratified and fire take turns."""
+
+import numpy as np
+
+from havenmap.solvers import floors
+from havenmap.solvers.core_branching import CoreBranching
+from havenmap.solvers.covering import side_problem
+from havenmap.solvers.local_search import LocalSearch
+from havenmap.solvers.radius_branching import RadiusBranching
+from havenmap.solvers.search import Search
+from havenmap.solvers.sums import Sums
+
+_FEW_GROUPS = 30
+
+
+def _start(search: Search) -> tuple[Sums, LocalSearch, float]:
+    """Begin from the p-center layout, whose bound is also the first floor."""
+    sums = Sums(search)
+    sums.report_floors()
+    local = LocalSearch(sums)
+    side = side_problem(search, sums.pool.costs) if sums.exact.expected else floors.shared_floor(sums)
+    local.start_from(side.layout)
+    return sums, local, min(side.bound, sums.far)
+
+
+def _few_groups(sums: Sums) -> bool:
+    return not sums.exact.expected and sums.pool.source is None and len(sums.floor) <= _FEW_GROUPS
+
+
+def approximate(search: Search) -> None:
+    """Local search, and the floors that need no branching."""
+    sums, local, radius = _start(search)
+    local.run(patience=12)
+    if sums.exact.expected:
+        floors.chance_floors(sums, radius, 12, 0)
+    elif len(sums.floor) <= _FEW_GROUPS:
+        floors.group_floors(sums, prove=False)
+    local.run(patience=12)
+
+
+def minimise(search: Search) -> None:
+    """Alternate local search, floors and branching, giving each more work every time round."""
+    sums, local, radius = _start(search)
+    small = sums.pool.costs.size <= 3000
+    local.run(patience=2 if small else 10)
+    cores = CoreBranching(sums)
+    if small and cores.run(3e7):
+        return
+    if _few_groups(sums):
+        floors.group_floors(sums, prove=False)
+        tree = RadiusBranching(sums)
+        import os
+        if os.environ.get("CORE"):
+            cores.run(1e30); search.details["nodes"]=cores.explored; return
+        while not tree.run(1000):
+            search.details["nodes"]=tree.explored
+            local.run(patience=2)
+        return
+    for turn in range(1000):
+        if sums.exact.expected and turn < 2:
+            floors.chance_floors(sums, radius, 24, 0 if turn == 0 else 200)
+        elif turn == 0 and len(sums.floor) <= _FEW_GROUPS:
+            floors.group_floors(sums, prove=False)
+        done = cores.fits and cores.run(1e9 * min(turn + 1, 8))
+        search.details["nodes"]=cores.explored
+        if done:
+            return
+        local.run(patience=6)

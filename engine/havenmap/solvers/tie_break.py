@@ -1,0 +1,80 @@
+"""Among layouts of equal value, move towards a lower mean distance, so that spare centers do some good."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from havenmap._arrays import Floats, Ints
+from havenmap.models.forms import Backup, FewestCenters, MinMax, SeveralNearest, SumOfMaxima
+from havenmap.solvers import _medians
+from havenmap.solvers.search import Found, Search
+
+_MOST_CELLS = 4_000_000
+_TRIALS = 400
+_NEARBY = 40
+
+
+def _caps(search: Search, distance: Floats) -> Floats:
+    """Distances past which a site would, most likely, raise the value."""
+    form = search.task.form
+    if isinstance(form, MinMax | Backup | SeveralNearest | FewestCenters):
+        limit = form.radius if isinstance(form, FewestCenters) else min(search.value, distance.max())
+        return np.where(distance <= limit, limit, np.inf)
+    if isinstance(form, SumOfMaxima) and form.members is not None and len(form.members) == len(distance):
+        return np.where(form.members, np.where(form.members, distance[:, None], 0).max(axis=0), np.inf).min(axis=1)
+    return np.full(len(distance), distance.max())
+
+
+def _accepted(search: Search, layout: Ints) -> bool:
+    value = search.task.score(layout)
+    if value > search.value or len(set(layout)) < len(layout):
+        return False
+    search.best = Found(value, layout)
+    return True
+
+
+def _by_swaps(search: Search, go_on: Callable[[], bool]) -> None:
+    task, costs = search.task, search.task.region.costs(None, search.task.columns)
+    far = 2 * len(costs) * float(costs.max(where=np.isfinite(costs), initial=1))
+    by_column, fixed = np.minimum(costs.T, far, order="C"), len(task.required)
+    layout = np.r_[task.required, search.layout[~np.isin(search.layout, task.required)]]
+    caps = _caps(search, by_column[layout].min(axis=0))
+    trial = layout.copy()
+    _medians.descend(by_column, trial, fixed, caps, far, 0, 100_000_000 // len(costs))
+    layout = trial if _accepted(search, trial) else layout
+    # The caps only approximate most models, so go on one checked swap at a time.
+    trials, moved = min(_TRIALS, 20_000_000 // costs.size + 20), True
+    while moved and trials > 0 and go_on():
+        changes = _medians.all_changes(by_column, layout, caps, far)[:, fixed:]
+        columns, slots = np.nonzero(changes < -1e-9 * by_column[layout].min(axis=0).mean())
+        moved = False
+        for at in np.argsort(changes[columns, slots], kind="stable")[:trials]:
+            trial, trials = layout.copy(), trials - 1
+            trial[fixed + slots[at]] = columns[at]
+            if moved := _accepted(search, trial):
+                layout = trial
+            if moved or not go_on():
+                break
+
+
+def _by_recentring(search: Search, go_on: Callable[[], bool]) -> None:
+    """Without a full matrix, try only the columns nearest to each center."""
+    task, region, layout = search.task, search.task.region, search.layout
+    costs = region.costs(None, task.columns[layout])
+    nearest, distance = costs.argmin(axis=1), costs.min(axis=1)
+    caps = _caps(search, distance)
+    for slot in np.unique(nearest)[: _TRIALS // 4]:
+        sites = np.flatnonzero((nearest == slot) & np.isfinite(distance))
+        if layout[slot] in task.required or not len(sites) or not go_on():
+            continue
+        closest = sites[[distance[sites].argmin()]]
+        options = np.r_[layout[slot], np.argsort(region.costs(closest, task.columns)[0], kind="stable")[:_NEARBY]]
+        trips = region.costs(sites, task.columns[options])
+        layout[slot] = options[np.where((trips <= caps[sites, None]).all(axis=0), trips.sum(axis=0), np.inf).argmin()]
+    _accepted(search, layout)
+
+
+def prefer_short_trips(search: Search, go_on: Callable[[], bool]) -> None:
+    """Replace the best layout by one that scores no worse and has a lower mean distance."""
+    if search.best.assigned is None and search.value < np.inf:
+        (_by_swaps if search.task.region.cells <= _MOST_CELLS else _by_recentring)(search, go_on)

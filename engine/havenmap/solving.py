@@ -1,0 +1,175 @@
+"""The front door: `solve` and `evaluate`."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from havenmap._arrays import Ints
+from havenmap.errors import InputError, NoPlanError, listing
+from havenmap.methods import find_method
+from havenmap.models import Model
+from havenmap.models.base import Obstacle, check_number, counted
+from havenmap.models.capacity import CapacityModel
+from havenmap.models.evaluation import Evaluation
+from havenmap.plan import Plan
+from havenmap.region import Region
+from havenmap.solvers import default
+from havenmap.solvers.diagnosis import diagnose
+from havenmap.solvers.runner import Clock, Progress, supervise
+from havenmap.solvers.search import Search, Task
+from havenmap.solvers.tie_break import prefer_short_trips
+
+DEFAULT_SECONDS = 30.0
+_TIE_BREAK_SECONDS = 0.2
+
+
+def make_task(
+    region: Region, model: Model, p: int | None, required: Iterable[object] = (), forbidden: Iterable[object] = ()
+) -> Task:
+    """Check a request and number its candidates."""
+    if not isinstance(model, Model):
+        raise InputError("The model must be an object such as havenmap.PCenter().")
+    candidates = region.candidates
+    must, barred = (np.unique(candidates.find(*one)) for one in ((required, "Required"), (forbidden, "Forbidden")))
+    if len(clash := np.intersect1d(must, barred)):
+        raise InputError(f"Both required and forbidden: {listing(map(candidates.label, clash))}.")
+    columns = np.setdiff1d(np.arange(len(candidates)), barred)
+    if not len(columns):
+        raise InputError("Every candidate is forbidden.")
+    if not model.takes_p:
+        if p is not None:
+            raise InputError(f"Model {model.name} finds the number of centers itself. Leave p out.")
+        p = len(columns)
+    elif p is None:
+        raise InputError(f"Model {model.name} needs the number of centers, -p.")
+    allowed = " that are not forbidden" if len(barred) else ""
+    check_number(f"With {counted(len(columns), 'candidate')}{allowed}, p", p, 1, len(columns), whole=True)
+    if len(must) > p:
+        raise InputError(f"{len(must)} centers are required but p is {p}. Raise p or require fewer.")
+    return Task(region, model, int(p), columns, np.searchsorted(columns, must))
+
+
+def solve(
+    region: Region,
+    model: Model,
+    p: int | None = None,
+    *,
+    required: Iterable[object] = (),
+    forbidden: Iterable[object] = (),
+    method: str = "auto",
+    time_limit: float = DEFAULT_SECONDS,
+    seed: int = 0,
+    progress: Callable[[Progress], object] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Plan:
+    """Find the best layout of p centers.
+
+    Parameters
+    ----------
+    required, forbidden
+        Ids of candidates that must, or must not, be centers.
+    method
+        "auto", "heuristic", "exact", or a name that `havenmap methods` lists.
+    time_limit
+        Seconds, not counting the compilation of the first run. The best plan so far is then returned.
+    progress, stop
+        Called several times a second. When `stop` returns true the best plan so far is returned.
+
+    Raises
+    ------
+    InputError
+        If a setting or a column cannot be used.
+    NoPlanError
+        If the search ended with no layout and no proof that there is none.
+    """
+    check_number("The time limit", time_limit, 0)
+    check_number("The seed", seed, 0, whole=True)
+    clock = Clock(time_limit)
+    task = make_task(region, model, p, required, forbidden)
+    chosen, switches = find_method(model.name, method)
+    search, ids = Search(task, seed, clock.left), np.array(region.candidates.ids, dtype=object)
+    request = Plan(model, task.p if model.takes_p else 0, (), None, None, "infeasible", model.unit(region), method, 0)
+    request = replace(
+        request, seed=int(seed), required=tuple(ids[task.columns[task.required]]), forbidden=tuple(np.delete(ids, task.columns))
+    )
+    obstacles: list[Obstacle] = []
+
+    def work(search: Search) -> None:
+        if (obstacle := model.obstacle(region, task.columns, task.p)) is not None:
+            obstacles.append(obstacle)
+            return
+        if task.p < model.fewest_centers():
+            search.raise_bound(math.inf)
+        else:
+            search.run(lambda search: chosen.run(search, switches))
+        if search.bound == math.inf:
+            obstacles.append(diagnose(search))
+
+    finished = supervise(search, work, clock, progress, stop)
+    if obstacles or search.bound == math.inf:
+        reason, details = obstacles[0] if obstacles else (f"No layout of {task.p} centers is feasible.", {})
+        return replace(request, seconds=clock.elapsed(), reason=reason, details=details)
+    # A method that could not be interrupted may still be writing to its search.
+    final = Search(task, seed, clock.left)
+    final.bound = search.bound
+    final.best = search.best if search.closed else min(search.best, search.reserve, key=lambda one: one.value)
+    if final.value == math.inf:
+        cause = f"Method {method} found no feasible layout" if finished else "The search stopped before it had a layout"
+        raise NoPlanError(f"{cause}, and has not proved that there is none. Allow more time, or use method auto.")
+    deadline = time.monotonic() + max(_TIE_BREAK_SECONDS, clock.left() if finished else 0)
+    if chosen.name in ("auto", "heuristic", "exact"):
+        prefer_short_trips(final, lambda: time.monotonic() < deadline)
+    best, named = final.best, ids[task.columns]
+    return replace(
+        request,
+        p=len(best.layout),
+        centers=tuple(named[np.sort(best.layout)]),
+        objective=best.value,
+        lower_bound=best.value if final.closed else final.bound,
+        status="optimal" if final.closed else "feasible",
+        seconds=clock.elapsed(),
+        details=dict(search.details),
+        assignment=None if best.assigned is None else tuple(named[best.assigned]),
+    )
+
+
+def _positions(region: Region, centers: Iterable[object]) -> Ints:
+    found, repeats = np.unique(region.candidates.find(centers, "Centers"), return_counts=True)
+    if not len(found):
+        raise InputError("Give at least one center.")
+    if (repeats > 1).any():
+        raise InputError(f"Centers are listed twice: {listing(map(region.candidates.label, found[repeats > 1]))}.")
+    return found
+
+
+def evaluate(
+    region: Region, model: Model, centers: Iterable[object] | Plan, *, time_limit: float = DEFAULT_SECONDS
+) -> Evaluation:
+    """Score a layout, given as ids or as a plan, under any model.
+
+    With capacities the sites have to be assigned too. A plan of the same model brings its own assignment;
+    otherwise the best one is searched for within the time limit.
+    """
+    plan = centers if isinstance(centers, Plan) else None
+    opened = _positions(region, centers.centers if isinstance(centers, Plan) else centers)
+    if not isinstance(model, CapacityModel) or model.capacity is None:
+        return model.explain(region, opened)
+    if plan is not None and plan.model == model and plan.assignment is not None:
+        return model.explain(region, opened, region.candidates.find(plan.assignment, "Assignment"))
+    clock = Clock(time_limit)
+    search = Search(Task(region, model, len(opened), opened, np.arange(len(opened))), 0, clock.left)
+    obstacle = model.obstacle(region, opened, len(opened))
+    if obstacle is None:
+        supervise(search, default.exact, clock)
+    if search.best.assigned is None and obstacle is None and not search.closed:
+        raise NoPlanError("The time ran out before the sites could be fitted into these centers.")
+    result = model.explain(region, opened, None if search.best.assigned is None else opened[search.best.assigned])
+    if search.best.assigned is None:
+        result.objective = math.inf
+        result.notes.append(obstacle.reason if obstacle else "The sites do not fit whole into these centers.")
+    elif not search.closed:
+        result.notes.append(f"This assignment is not proved best; none scores below {search.bound:.6g}.")
+    return result

@@ -1,0 +1,108 @@
+"""The cost of going from one place to another: straight, along a graph, or from a table.
+
+Places are numbered with the sites first, then the candidates that are not sites.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from havenmap._arrays import Floats, Ints
+from havenmap.distance import straight
+from havenmap.errors import InputError
+from havenmap.graph import Graph
+
+
+class Travel(ABC):
+    """A way to measure trips. An impossible trip costs infinity."""
+
+    @property
+    @abstractmethod
+    def unit(self) -> str:
+        """The unit of every cost; empty where the input does not say."""
+
+    @abstractmethod
+    def costs(self, origins: Ints, destinations: Ints) -> Floats:
+        """The matrix of costs between places."""
+
+    def paths(self, origins: Ints, destinations: Ints) -> list[Floats]:
+        """For each pair of places, the coordinates passed on the way."""
+        return [np.empty((0, 2))] * len(origins)
+
+
+@dataclass(frozen=True, eq=False)
+class StraightTravel(Travel):
+    """As the crow flies."""
+
+    xy: Floats
+    geographic: bool
+
+    @property
+    def unit(self) -> str:
+        return "km" if self.geographic else ""
+
+    def costs(self, origins: Ints, destinations: Ints) -> Floats:
+        found = np.empty((len(origins), len(destinations)))
+        ends = self.xy[destinations][None]
+        step = max(1, 200_000 // max(1, len(destinations)))
+        for at in range(0, len(origins), step):
+            found[at : at + step] = straight(self.xy[origins[at : at + step], None], ends, self.geographic)
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class GraphTravel(Travel):
+    """Along links or roads. Each place joins the graph at a node, for an access cost."""
+
+    graph: Graph
+    nodes: Ints
+    access: Floats | None = None
+
+    @property
+    def unit(self) -> str:
+        return self.graph.unit
+
+    def costs(self, origins: Ints, destinations: Ints) -> Floats:
+        found = self.graph.distances(self.nodes[origins], self.nodes[destinations])
+        if self.access is not None:
+            found += self.access[origins, None] + self.access[destinations]
+            found[origins[:, None] == destinations] = 0
+        return found
+
+    def paths(self, origins: Ints, destinations: Ints) -> list[Floats]:
+        found = super().paths(origins, destinations)
+        if self.graph.xy is None:
+            return found
+        for destination in np.unique(self.nodes[destinations]):
+            following = self.graph.next_steps(destination)
+            for trip in np.flatnonzero(self.nodes[destinations] == destination):
+                nodes = [self.nodes[origins[trip]]]
+                while following[nodes[-1]] >= 0:
+                    nodes.append(following[nodes[-1]])
+                legs = [self.graph.line(tail, head)[1:] for tail, head in pairwise(nodes)]
+                found[trip] = np.concatenate([self.graph.xy[nodes[:1]], *legs])
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixTravel(Travel):
+    """From a table. `rows` and `columns` give each place's position in it, or -1."""
+
+    table: Floats
+    rows: Ints
+    columns: Ints
+    table_unit: str = ""
+
+    @property
+    def unit(self) -> str:
+        return self.table_unit
+
+    def costs(self, origins: Ints, destinations: Ints) -> Floats:
+        if (self.rows[origins] < 0).any() or (self.columns[destinations] < 0).any():
+            raise InputError(
+                "This model needs distances between candidates, and the matrix has only trips from sites. "
+                "Add rows from candidate to candidate, or use --network or straight lines instead."
+            )
+        return self.table[np.ix_(self.rows[origins], self.columns[destinations])]
