@@ -21,6 +21,7 @@ from havenmap.models import (
 )
 from havenmap.models.evaluation import Evaluation
 from havenmap.plan import Plan
+from havenmap.readers import read, read_scenarios
 from havenmap.region import Region
 from havenmap.solvers.runner import Progress
 from havenmap.solving import evaluate, solve

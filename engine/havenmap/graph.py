@@ -69,6 +69,12 @@ class Graph:
         back = self.reversed
         return np.array_equal(back.tails, self.tails) and np.array_equal(back.heads, self.heads)
 
+    def first(self, count: int) -> "Graph":
+        """The graph among the first nodes."""
+        kept = (self.tails < count) & (self.heads < count)
+        xy, lines = None if self.xy is None else self.xy[:count], None if self.lines is None else self.lines[kept]
+        return Graph(count, self.tails[kept], self.heads[kept], self.lengths[kept], self.unit, xy, lines)
+
     def pairs(self) -> Ints:
         """Each linked pair of nodes, once."""
         return np.unique(np.sort(np.column_stack([self.tails, self.heads]), axis=1), axis=0)

@@ -179,6 +179,20 @@ class Region:
         zones = enclosing_sites(self.sites, self.candidates.xy, self.geographic)
         return np.where(self.candidate_places < len(self.sites), self.candidate_places, zones)
 
+    def first(self, count: int) -> "Region":
+        """The first sites, with the distances that they have in the whole region."""
+        size = len(self.sites)
+        if count > size:
+            raise InputError(f"--first is {count}, but there are only {size} sites.")
+        kept = np.flatnonzero((self.candidate_places < count) | (self.candidate_places >= size))
+        if not len(kept):
+            raise InputError(f"No candidate is among the first {count} sites.")
+        sites, old = self.sites.take(np.arange(count)), self.candidate_places[kept]
+        candidates = sites if self.candidates is self.sites else self.candidates.take(kept)
+        travel = self.travel.take(np.r_[np.arange(count), size : max(size, old.max() + 1)])
+        links = None if self.links is None else self.links.first(count)
+        return Region(sites, candidates, np.where(old < count, old, old - size + count), travel, self.geographic, links, self.notes)
+
     def to_geodataframe(self) -> Any:
         """The sites with their columns."""
         import geopandas

@@ -27,6 +27,10 @@ class Travel(ABC):
     def costs(self, origins: Ints, destinations: Ints) -> Floats:
         """The matrix of costs between places."""
 
+    @abstractmethod
+    def take(self, places: Ints) -> "Travel":
+        """The same costs among some places, numbered anew."""
+
     def paths(self, origins: Ints, destinations: Ints) -> list[Floats]:
         """For each pair of places, the coordinates passed on the way."""
         return [np.empty((0, 2))] * len(origins)
@@ -42,6 +46,9 @@ class StraightTravel(Travel):
     @property
     def unit(self) -> str:
         return "km" if self.geographic else ""
+
+    def take(self, places: Ints) -> Travel:
+        return StraightTravel(self.xy[places], self.geographic)
 
     def costs(self, origins: Ints, destinations: Ints) -> Floats:
         found = np.empty((len(origins), len(destinations)))
@@ -63,6 +70,9 @@ class GraphTravel(Travel):
     @property
     def unit(self) -> str:
         return self.graph.unit
+
+    def take(self, places: Ints) -> Travel:
+        return GraphTravel(self.graph, self.nodes[places], None if self.access is None else self.access[places])
 
     def costs(self, origins: Ints, destinations: Ints) -> Floats:
         found = self.graph.distances(self.nodes[origins], self.nodes[destinations])
@@ -98,6 +108,9 @@ class MatrixTravel(Travel):
     @property
     def unit(self) -> str:
         return self.table_unit
+
+    def take(self, places: Ints) -> Travel:
+        return MatrixTravel(self.table, self.rows[places], self.columns[places], self.table_unit)
 
     def costs(self, origins: Ints, destinations: Ints) -> Floats:
         if (self.rows[origins] < 0).any() or (self.columns[destinations] < 0).any():

@@ -65,7 +65,7 @@ def _prepared(region: Region, ignition: str | None, scenarios: tuple[Scenario, .
 
 
 @dataclass(frozen=True)
-class _FireRows:
+class FireRows:
     """A row source. A key is (scenario, zone, exit), with -1 for no scenario or no exit.
 
     No fire shortens a route, so a zone's calm row may stand in every scenario that does not trap it.
@@ -77,6 +77,16 @@ class _FireRows:
     def first(self) -> list[tuple[int, int, int]]:
         keys = [(-1, zone, -1) for zone in range(self.evacuation.graph.size)]
         return [key for key, counts in zip(keys, self.members(keys).any(axis=1), strict=True) if counts]
+
+    def every(self) -> list[tuple[int, int, int]]:
+        """The keys of all rows under fire."""
+        evacuation, keys, way = self.evacuation, [], 0
+        for scenario, exits in enumerate(evacuation.exits):
+            zones = np.setdiff1d(np.arange(evacuation.graph.size), np.r_[evacuation.fires[scenario], evacuation.trapped[scenario]])
+            keys += [(scenario, zone, -1) for zone in zones.tolist()]
+            keys += [(scenario, one.path[-1], way + at) for at, one in enumerate(exits)]
+            way += len(exits)
+        return keys
 
     def binding(self, centers: Ints) -> tuple[list[tuple[int, int, int]], Floats]:
         radius, zones, ways = self.evacuation.radii(self.zones[centers])
@@ -158,8 +168,8 @@ class Fire(Model):
         fires = self.fires(region)
         return self._combine(fires.evacuation.radii(region.candidate_zones[centers])[0], fires.weights)
 
-    def _rows(self, region: Region, columns: Ints) -> _FireRows:
-        return _FireRows(self.fires(region).evacuation, region.candidate_zones[columns])
+    def _rows(self, region: Region, columns: Ints) -> FireRows:
+        return FireRows(self.fires(region).evacuation, region.candidate_zones[columns])
 
     def form(self, region: Region, columns: Ints) -> Form:
         return SumOfMaxima(self._rows(region, columns), self.fires(region).weights)

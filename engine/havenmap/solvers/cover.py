@@ -11,7 +11,7 @@ from havenmap._arrays import Array, Bools, Floats, Ints, indices
 from havenmap.solvers import _bits, _cover_tree
 from havenmap.solvers._cover_swaps import swap_until_covered
 from havenmap.solvers.highs import PROOF_ONLY, Program
-from havenmap.solvers.search import Finished, Search
+from havenmap.solvers.search import Search
 
 _SLICE = 20_000_000  # work between looks at the clock; a unit takes about a nanosecond
 
@@ -19,9 +19,9 @@ _SLICE = 20_000_000  # work between looks at the clock; a unit takes about a nan
 class Cover:
     """A covering matrix, less its forced columns and its dominated rows and columns."""
 
-    def __init__(self, covers: Bools, p: int, required: Ints, start: Ints) -> None:
+    def __init__(self, covers: Bools, p: int, required: Ints, start: Ints, costs: Floats | None = None) -> None:
         self.size, self.width = covers.shape
-        self.p, self._start = p, start
+        self.p, self._start, self._covers, self._costs = p, start, covers, costs
         self._by_row = _bits.packed(covers)
         self._by_column = _bits.transposed(self._by_row, self.width)
         fixed = np.zeros(self.width, dtype=bool)
@@ -88,9 +88,29 @@ class Cover:
         answer = _cover_tree.explore(self._by_row, self._by_column, rows, free, chosen, self.p, prices, nodes)
         return self._members(chosen, self.width) if answer == _cover_tree.FOUND else answer != _cover_tree.REFUTED
 
-    def probe(self, search: Search) -> Ints | bool:
-        """A brief `branch`."""
-        return self.branch(1 if self.impossible else max(1, min(3000, 3_000_000 // self.scale)))
+    @cached_property
+    def _tree(self) -> Any:
+        from havenmap.solvers.ball_branching import MOST_COLUMNS, BallBranching
+
+        if len(self.columns) > MOST_COLUMNS:
+            return None
+        kept = np.ix_(self.rows, self.columns)
+        nearest = np.argsort(~self._covers[kept] if self._costs is None else self._costs[kept], axis=1, kind="stable")
+        return BallBranching(self._covers[kept], np.ones(len(self.rows)), nearest, self.spare, indices([]))
+
+    def _whole(self, answer: Ints | bool) -> Ints | bool:
+        return answer if isinstance(answer, bool) else np.r_[self.chosen, self.columns[answer]]
+
+    def probe(self, search: Search, prices: Floats | None = None) -> Ints | bool:
+        """A little Lagrangian branching, which settles most small questions, and then a little on the LP."""
+        answer = self.branch(1 if self.impossible else max(1, min(100, 100_000 // self.scale)), prices)
+        if answer is not True or self._tree is None:
+            return answer
+        return self._whole(self._tree.probe(search))
+
+    def explore(self, search: Search, cancel: threading.Event) -> Ints | bool:
+        """Branch on the LP at length."""
+        return self._tree is None or self._whole(self._tree.explore(search, cancel))
 
     def program(self) -> Program:
         """Minimise the number of remaining columns."""
@@ -101,14 +121,12 @@ class Cover:
         program.rows(sparse.csr_matrix(matrix, shape=(len(self.rows), len(self.columns))), lower=1)
         return program
 
-    def settle(self, search: Search, cancel: threading.Event) -> Ints | None:
+    def settle(self, search: Search, cancel: threading.Event) -> Ints | bool:
         """Decide by MILP, stopping at the first cover."""
         program = self.program()
         program.row((1, np.arange(len(self.columns))), upper=self.spare)
         program.set(objective_target=self.spare + 0.5, objective_bound=self.spare + 0.5)
         outcome = program.solve(search, cancel=cancel)
-        if outcome.values is not None:
-            return np.r_[self.chosen, self.columns[outcome.values > 0.5]]
-        if outcome.status != "infeasible" and not cancel.is_set():
-            raise Finished
-        return None
+        if outcome.values is None:
+            return outcome.status != "infeasible"
+        return self._whole(np.flatnonzero(outcome.values > 0.5))

@@ -10,13 +10,14 @@ import numpy as np
 
 from havenmap._arrays import Floats, Ints
 from havenmap.solvers.cover import Cover
-from havenmap.solvers.parallel import race
+from havenmap.solvers.parallel import both
 from havenmap.solvers.pool import RowPool
-from havenmap.solvers.search import Search, Task, just_below
+from havenmap.solvers.search import Finished, Search, Task, just_below
 
 ANY_ROUTE = 1e290  # a limit that every finite cost meets
 # Local-search efforts, in passes over the question's matrix.
-_BRIEF, _STEADY, _LONG = 150, 3_000, 100_000
+_BRIEF, _STEADY, _LONG = 150, 3_000, 25_000
+_WIDE_GAP = 0.93
 
 
 class Question(Protocol):
@@ -28,8 +29,11 @@ class Question(Protocol):
     def probe(self, search: Search) -> Ints | bool:
         """A quick exact try: a layout, False if there is none, or True if there may be one."""
 
-    def settle(self, search: Search, cancel: threading.Event) -> Ints | None:
-        """Decide by MILP."""
+    def explore(self, search: Search, cancel: threading.Event) -> Ints | bool:
+        """Go on with the probe's branching, at length."""
+
+    def settle(self, search: Search, cancel: threading.Event) -> Ints | bool:
+        """Decide by MILP, unless cancelled."""
 
 
 class Problem(Protocol):
@@ -57,7 +61,7 @@ class RowCovering:
 
     def at(self, limit: float, search: Search) -> Cover:
         start = search.layout if self._last is None else self._last
-        return Cover(self.pool.costs <= limit, search.task.p, search.task.required, start)
+        return Cover(self.pool.costs <= limit, search.task.p, search.task.required, start, self.pool.costs)
 
     def above(self, limit: float) -> float:
         return float(self.pool.costs.min(where=self.pool.costs > limit, initial=math.inf))
@@ -76,6 +80,39 @@ class RowCovering:
         return self.pool.learn(layout, limit)
 
 
+def _race(search: Search, question: Question) -> Ints | bool:
+    """Branch on one core; on the other, hunt and then call HiGHS. The first proof of "no" ends both.
+
+    Layouts rank by their source, not by when they came, so the answer does not depend on timing.
+    """
+    over, outranked, seed = threading.Event(), threading.Event(), search.seed()
+
+    def reported(answer: Ints | bool) -> Ints | bool:
+        if answer is False:
+            over.set()
+        elif answer is not True:
+            search.offer(answer, reserve=True)
+        return answer
+
+    def exploring() -> Ints | bool:
+        answer = reported(question.explore(search, over))
+        if answer is not True:
+            outranked.set()
+        return answer
+
+    def helping() -> tuple[Ints | bool, Ints | bool]:
+        if (hunted := question.hunt(search, _LONG, seed, over)) is not None:
+            over.set()
+            return hunted, True
+        return True, outranked.is_set() or reported(question.settle(search, outranked))
+
+    explored, (hunted, settled) = both(exploring, helping)
+    for answer in (hunted, explored, settled):
+        if answer is not True:
+            return answer
+    raise Finished
+
+
 def _answer(search: Search, question: Question, passes: float, prove: bool) -> Ints | bool:
     layout = question.hunt(search, _BRIEF, search.seed())
     if layout is not None:
@@ -84,20 +121,10 @@ def _answer(search: Search, question: Question, passes: float, prove: bool) -> I
     if answer is not True:
         return answer
     search.check()
-    if passes > _BRIEF and (layout := question.hunt(search, passes, search.seed())) is not None:
-        return layout
-    if not prove:
-        return True
-    seed = search.seed()
-
-    def settle(cancel: threading.Event) -> Ints | None:
-        found = question.settle(search, cancel)
-        if found is not None:
-            search.offer(found, reserve=True)
-        return found
-
-    layout = race(lambda cancel: question.hunt(search, _LONG, seed, cancel), settle)
-    return False if layout is None else layout
+    if prove:
+        return _race(search, question)
+    layout = question.hunt(search, passes, search.seed()) if passes > _BRIEF else None
+    return True if layout is None else layout
 
 
 def reach(search: Search, problem: Problem, limit: float, passes: float = _BRIEF, prove: bool = True) -> bool:
@@ -128,26 +155,27 @@ def bisect(search: Search, problem: Problem, passes: float = _BRIEF) -> None:
             low = max(problem.above(limit), search.bound)
 
 
-def approximate(search: Search, problem: Problem, passes: float = _STEADY) -> None:
-    """The heuristic: bisect, then step down while local search keeps succeeding."""
-    bisect(search, problem)
+def _descend(search: Search, problem: Problem, passes: float = _STEADY) -> None:
+    """Step down while local search keeps succeeding."""
     while not search.closed and reach(search, problem, just_below(search.value), passes, prove=False):
         pass
 
 
 def thorough(search: Search, problem: Problem) -> None:
     """The heuristic on its own, with the effort that a proof would have had."""
-    approximate(search, problem, 10 * _STEADY)
+    bisect(search, problem)
+    _descend(search, problem, 3 * _STEADY)
 
 
 def minimise(search: Search, problem: Problem) -> None:
     """The exact method."""
-    approximate(search, problem)
+    bisect(search, problem)
+    if search.bound < _WIDE_GAP * search.value:
+        _descend(search, problem)
     while not search.closed:
-        before, gap = (search.bound, search.value), search.value - search.bound
+        before, wide = (search.bound, search.value), search.bound < _WIDE_GAP * search.value
         # The last proof may take too long, so secure a good bound first.
-        limit = search.bound + gap / 2 if gap > 0.05 * search.value else just_below(search.value)
-        reach(search, problem, limit, _STEADY)
+        reach(search, problem, (search.bound + search.value) / 2 if wide else just_below(search.value))
         if before == (search.bound, search.value):
             return
 

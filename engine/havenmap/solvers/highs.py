@@ -121,6 +121,11 @@ class Program:
             self._pending = []
         self._highs.changeObjectiveOffset(self.offset)
 
+    def free_variables(self) -> int:
+        """The number of variables that are not fixed."""
+        _, _, _, lower, upper, _ = self._highs.getCols(self.variable_count, np.arange(self.variable_count, dtype=np.int32))
+        return int((lower < upper).sum())
+
     def write(self, path: Path) -> None:
         """Save the program as an LP or MPS file."""
         self._flush()

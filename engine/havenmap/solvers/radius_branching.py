@@ -16,7 +16,7 @@ from havenmap._arrays import Floats, Ints
 from havenmap.solvers import _sums
 from havenmap.solvers.cover import Cover
 from havenmap.solvers.parallel import both
-from havenmap.solvers.search import just_below
+from havenmap.solvers.search import Finished, just_below
 from havenmap.solvers.sums import Sums
 
 _BATCH = 8
@@ -51,6 +51,22 @@ class RadiusBranching:
         witness = np.where(exact.members & (limits[:, None] >= low), lifts, np.inf).min(axis=0)
         return limits, float(low @ exact.group_weight + witness.max())
 
+    def _decide(self, cover: Cover, prices: Floats, seed: int) -> Ints | None:
+        search, never = self.sums.search, threading.Event()
+        if (layout := cover.hunt(search, 30, seed)) is not None:
+            return layout
+        answer = cover.branch(1, prices)
+        if answer is True and (layout := cover.hunt(search, 300, seed + 1)) is not None:
+            return layout
+        answer = cover.probe(search, prices) if answer is True else answer
+        if answer is True and (layout := cover.hunt(search, 5000, seed + 2)) is not None:
+            return layout
+        for method in (cover.explore, cover.settle):
+            answer = method(search, never) if answer is True else answer
+        if answer is True:
+            raise Finished
+        return None if isinstance(answer, bool) else answer
+
     def _expand(self, node: _Node, target: float, seed: int) -> tuple[list[tuple[float, _Node]], Ints | None]:
         sums, search = self.sums, self.sums.search
         limits, bound = self._limits(node, target)
@@ -58,16 +74,11 @@ class RadiusBranching:
             return [], None
         layout, prices = node.layout, node.prices
         if (sums.trips(layout) > limits).any():
-            cover = Cover(sums.pool.costs <= limits[:, None], search.task.p, search.task.required, layout)
-            found: Ints | bool | None = cover.hunt(search, 30, seed)
+            costs = sums.pool.costs
+            cover = Cover(costs <= limits[:, None], search.task.p, search.task.required, layout, costs)
+            prices = np.full(len(limits), search.task.p / len(limits)) if prices is None else prices.copy()
+            found = self._decide(cover, prices, seed)
             if found is None:
-                prices = np.full(len(limits), search.task.p / len(limits)) if prices is None else prices.copy()
-                found = cover.branch(1, prices)
-                if found is True and (found := cover.hunt(search, 500, seed + 1)) is None:
-                    found = cover.branch(max(1, 100_000_000 // cover.scale), prices)
-            if found is True:
-                found = cover.settle(search, threading.Event())
-            if found is None or isinstance(found, bool):
                 return [], None
             layout = search.filled(np.r_[found, layout])
         radii, weights = sums.radii(sums.trips(layout)), sums.exact.group_weight
@@ -75,7 +86,7 @@ class RadiusBranching:
             return [(bound, _Node(node.low, node.high, layout, prices))], layout
         group = int(((radii - node.low) * weights).argmax())
         levels, low, high = self._levels[group], node.low.copy(), node.high.copy()
-        high[group] = min(node.low[group] + SPLIT * (radii[group] - node.low[group]), np.nextafter(radii[group], 0))
+        high[group] = min(node.low[group] + (radii[group] - node.low[group]) / 2, np.nextafter(radii[group], 0))
         low[group] = levels[np.searchsorted(levels, high[group], side="right")]
         below, above = _Node(node.low, high, layout, prices), _Node(low, node.high, layout, prices)
         return [(bound, below), (max(bound, float(low @ weights)), above)], None
@@ -99,5 +110,3 @@ class RadiusBranching:
             nodes, self.explored = nodes - len(batch), self.explored + len(batch)
             search.raise_bound(queue[0][0] if queue else np.inf)
         return not queue
-import os
-SPLIT=float(os.environ.get("SPLIT",0.5))

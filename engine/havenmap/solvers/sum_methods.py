@@ -49,9 +49,6 @@ def minimise(search: Search) -> None:
     if _few_groups(sums):
         floors.group_floors(sums, prove=False)
         tree = RadiusBranching(sums)
-        import os
-        if os.environ.get("CORE"):
-            cores.run(1e30); search.details["nodes"]=cores.explored; return
         while not tree.run(1000):
             search.details["nodes"]=tree.explored
             local.run(patience=2)

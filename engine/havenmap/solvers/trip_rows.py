@@ -5,17 +5,15 @@ they cut off every layout that breaks the limit, and no other.
 """
 
 from abc import ABC, abstractmethod
-from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from havenmap._arrays import Array, Bools, Floats, Ints
 from havenmap.models.forms import Backup, SeveralNearest
 from havenmap.solvers import _bits
 from havenmap.solvers._cover_tree import drop_implied_rows
 
-Rows = tuple[Any, Floats]  # a sparse matrix, and the least that each row must reach
+Rows = tuple[Array, Floats]  # a matrix, and the least that each row must reach
 _VIOLATION = 1e-4
 _HELD_CELLS = 150_000_000
 
@@ -27,17 +25,17 @@ class Separator(ABC):
     def violated(self, point: Floats) -> Rows:
         """Rows that a point violates, the worst one for each site."""
 
-    def near(self, point: Floats, slack: float) -> Rows:
-        """Further rows, within `slack` of binding at a point, that are worth having before branching."""
-        return self.violated(point)
+    def listed(self) -> Rows | None:
+        """Rows to branch on, if they and all later ones have small whole coefficients."""
+        return None
 
 
 def _stacked(rows: list[Array], least: list[float], width: int) -> Rows:
-    return sparse.csr_matrix(np.array(rows, dtype=float).reshape(-1, width)), np.array(least, dtype=float)
+    return np.array(rows, dtype=float).reshape(-1, width), np.array(least, dtype=float)
 
 
 def _essential(inner: Bools, outer: Bools) -> Ints:
-    """Among rows y(inner) + y(outer) ≥ 2, those that no other implies."""
+    """Among rows made of two sets each, those that do not hold both sets of another."""
     by_row, width = _bits.packed(np.hstack([inner, outer])), 2 * inner.shape[1]
     alive = _bits.full(len(inner))
     drop_implied_rows(by_row, _bits.transposed(by_row, width), alive, _bits.full(width))
@@ -47,19 +45,19 @@ def _essential(inner: Bools, outer: Bools) -> Ints:
 class Listed(Separator):
     """Rows that are few enough to hold, each belonging to a site."""
 
-    def __init__(self, matrix: Any, least: Floats, sites: Ints) -> None:
-        self.matrix, self.least, self.sites = sparse.csr_matrix(matrix, dtype=float), least, sites
+    def __init__(self, matrix: Array, least: Floats, sites: Ints) -> None:
+        self.matrix, self.least, self.sites = matrix, least, sites
 
     def violated(self, point: Floats) -> Rows:
-        lack = self.least - self.matrix @ point
+        used = np.flatnonzero(point)
+        lack = self.least - self.matrix[:, used] @ point[used]
         order = np.flatnonzero(lack > _VIOLATION)
         order = order[np.argsort(-lack[order], kind="stable")]
         worst = order[np.sort(np.unique(self.sites[order], return_index=True)[1])]
         return self.matrix[worst], self.least[worst]
 
-    def near(self, point: Floats, slack: float) -> Rows:
-        close = np.flatnonzero(self.matrix @ point - self.least < slack)
-        return self.matrix[close], self.least[close]
+    def listed(self) -> Rows | None:
+        return (self.matrix, self.least) if self.least.max() < 100 else None
 
 
 def _pair_rows(inner: list[Bools], outer: list[Bools]) -> Listed:
@@ -73,7 +71,7 @@ def _pair_rows(inner: list[Bools], outer: list[Bools]) -> Listed:
 
 
 def _closest_pair(costs: Floats, limit: float) -> Listed:
-    """Either a center is nearer than t, or two lie within limit - t."""
+    """α = 2. For every t, either a center is nearer than t, or two lie within limit - t."""
     inner, outer = [], []
     for trips in costs:
         levels = np.unique(trips[2 * trips <= limit])
@@ -115,14 +113,15 @@ class _SummedTrips(Separator):
                 if row @ point < 1 - _VIOLATION:
                     rows.append(row)
                     least.append(1 - 1e-7)
-            if whole and trips[site, :alpha].sum() > limit:
+            if whole and len(used) and trips[site, :alpha].sum() > limit:
                 rows.append(self._core(costs, used))
                 least.append(1.0)
         return _stacked(rows, least, len(point))
 
     def _core(self, costs: Floats, opened: Ints) -> Floats:
         """Columns of which one must open. It holds no distances, so no tolerance can blur it."""
-        nearest, core = np.sort(costs[opened])[: self.alpha], np.zeros(len(costs))
+        nearest = np.sort(np.r_[costs[opened], np.full(self.alpha, np.inf)])[: self.alpha]
+        core = np.zeros(len(costs))
         for column in np.argsort(-costs, kind="stable"):
             if costs[column] < nearest[-1] and column not in opened:
                 trial = np.sort(np.r_[nearest[:-1], costs[column]])
@@ -133,14 +132,14 @@ class _SummedTrips(Separator):
         return core
 
 
-def several_nearest(form: SeveralNearest, limit: float, p: int) -> Separator:
+def several_nearest(form: SeveralNearest, limit: float) -> Separator:
     """The rows of alpha-closest and alpha-neighbor."""
     costs, alpha = form.costs, form.count
     if not form.summed or alpha == 1:
         matrix, own = (costs <= limit).astype(np.int16), np.flatnonzero(form.exempt_by >= 0)
         matrix[own, form.exempt_by[own]] = alpha
         return Listed(matrix, np.full(len(costs), float(alpha)), np.arange(len(costs)))
-    if alpha == 2 and (2 * costs <= limit).sum() * costs.shape[1] <= _HELD_CELLS:
+    if alpha == 2 and sum(len(np.unique(trips[2 * trips <= limit])) for trips in costs) * costs.shape[1] <= _HELD_CELLS:
         return _closest_pair(costs, limit)
     return _SummedTrips(costs, alpha, limit)
 
@@ -154,17 +153,16 @@ class BackupRows(Separator):
 
     def __init__(self, form: Backup, limit: float) -> None:
         self.form, self.limit = form, limit
-        size, width = form.costs.shape
-        # Where all levels would not fit, keep a few for each site.
-        most = max(3, _HELD_CELLS // (4 * size * width))
-        inner, outer = zip(*(self._levels(trips, most) for trips in form.costs), strict=True)
+        # Where the rows would not all fit, keep a few for each site.
+        self._most = max(3, _HELD_CELLS // (15 * form.costs.size))
+        inner, outer = zip(*(self._levels(trips) for trips in form.costs), strict=True)
         self._pairs = _pair_rows(list(inner), list(outer))
 
     def _partners(self, trips: Floats, centers: Ints) -> Bools:
         nearest = trips[centers, None]
         return (nearest + self.form.onward[centers] <= self.limit) & (trips >= nearest)
 
-    def _levels(self, trips: Floats, most: int) -> tuple[Bools, Bools]:
+    def _levels(self, trips: Floats) -> tuple[Bools, Bools]:
         centers = np.argsort(trips, kind="stable")[: (trips <= self.limit).sum()]
         ends = self._partners(trips, centers)
         centers, ends = centers[ends.any(axis=1)], ends[ends.any(axis=1)]
@@ -172,38 +170,34 @@ class BackupRows(Separator):
         later = np.logical_or.accumulate(np.vstack([ends, np.zeros(len(trips), bool)])[::-1])[::-1]
         rank = np.full(len(trips), len(centers))
         rank[centers] = np.arange(len(centers))
-        levels = np.unique(np.linspace(0, len(centers), min(most, len(centers) + 1)).astype(int))
+        levels = np.unique(np.linspace(0, len(centers), min(self._most, len(centers) + 1)).astype(int))
         inner = rank < levels[:, None]
         return inner, inner | later[levels]
 
-    def _needs(self, point: Floats, slack: float) -> Rows:
-        """If j is open, a nearer center, or one as near, or a partner of j is open too."""
-        costs, used = self.form.costs, np.flatnonzero(point > 1e-6)
-        whole = bool((point[used] > 1 - 1e-6).all())
-        rows: list[Array] = []
-        for trips in costs:
-            centers = used[trips[used] <= self.limit]
-            helpers = self._partners(trips, centers) | (trips <= trips[centers, None])
-            helpers[np.arange(len(centers)), centers] = False
-            lack = point[centers] - helpers @ point
-            tied = centers[trips[centers] == trips[centers].min(initial=np.inf)]
-            if whole and len(tied) > 1:
-                # Equally near centers excuse each other above, so rule out this very set.
-                level = (trips <= trips[tied[0]]) & ~np.isin(np.arange(len(trips)), tied)
-                row = level | self._partners(trips, tied).any(axis=0)
-                if not row[used].any():
-                    rows.append(row - 1.0 * (np.arange(len(trips)) == tied[0]))
-            for at in np.flatnonzero(lack > _VIOLATION - slack):
-                rows.append(helpers[at] - 1.0 * (np.arange(len(trips)) == centers[at]))
-        distinct = list(np.unique(np.array(rows), axis=0)) if rows else []
-        return _stacked(distinct, [0.0] * len(distinct), len(point))
+    def _needs(self, trips: Floats, centers: Ints) -> tuple[Bools, Bools]:
+        """If j is open, so is a center at least as near, or a partner of j. Returns those, and j."""
+        own = centers[:, None] == np.arange(len(trips))
+        return (self._partners(trips, centers) | (trips <= trips[centers, None])) & ~own, own
 
     def violated(self, point: Floats) -> Rows:
-        return _joined(self._pairs.violated(point), self._needs(point, 0))
+        used, (matrix, least) = np.flatnonzero(point > 1e-6), self._pairs.violated(point)
+        whole = bool((point[used] > 1 - 1e-6).all())
+        rows: list[Array] = []
+        for trips in self.form.costs:
+            centers = used[trips[used] <= self.limit]
+            helpers, own = self._needs(trips, centers)
+            tied = centers[trips[centers] == trips[centers].min(initial=np.inf)]
+            if whole and len(tied) > 1:
+                # Equally near centers excuse each other, so rule out this very set.
+                others = (trips <= trips[tied[0]]) & ~np.isin(np.arange(len(trips)), tied)
+                helpers[centers == tied[0]] = others | self._partners(trips, tied).any(axis=0)
+            rows += [row for row in helpers - 1.0 * own if row @ point < -_VIOLATION]
+        distinct = list({row.tobytes(): row for row in rows}.values())
+        return np.vstack([matrix, *distinct]), np.r_[least, np.zeros(len(distinct))]
 
-    def near(self, point: Floats, slack: float) -> Rows:
-        return _joined(self._pairs.near(point, slack), self._needs(point, 0))
-
-
-def _joined(first: Rows, second: Rows) -> Rows:
-    return sparse.vstack([first[0], second[0]], format="csr"), np.r_[first[1], second[1]]
+    def listed(self) -> Rows | None:
+        nearest = (np.argsort(trips, kind="stable")[: min(self._most, (trips <= self.limit).sum())] for trips in self.form.costs)
+        helpers, own = (np.concatenate(parts) for parts in zip(*map(self._needs, self.form.costs, nearest), strict=True))
+        kept = _essential(helpers, own)
+        needs = helpers[kept].astype(np.int8) - own[kept]
+        return np.vstack([self._pairs.matrix, needs]), np.r_[self._pairs.least, np.zeros(len(kept))]

@@ -9,8 +9,9 @@ import numpy as np
 from havenmap._arrays import Floats, Ints, indices
 from havenmap.models.forms import Backup, SeveralNearest
 from havenmap.solvers import _trip_swaps, trip_rows
+from havenmap.solvers.ball_branching import MOST_COLUMNS, BallBranching
 from havenmap.solvers.highs import PROOF_ONLY, Program, center_variables
-from havenmap.solvers.search import Finished, Search
+from havenmap.solvers.search import Search
 
 _SLICE = 20_000_000
 
@@ -21,7 +22,6 @@ class Trips:
     def __init__(self, form: SeveralNearest | Backup) -> None:
         self.form = form
         self.by_column = np.ascontiguousarray(form.costs.T)
-        self.weights = np.ones(len(form.costs))
         if isinstance(form, Backup):
             self.kind, self.count, self.onward = _trip_swaps.BACKUP, 2, form.onward
             self.exempt_by = np.full(len(form.costs), -1)
@@ -31,6 +31,11 @@ class Trips:
         finite = [costs[np.isfinite(costs)] for costs in (form.costs, self.onward)]
         self.longest = (self.count + 1) * max(float(costs.max(initial=1)) for costs in finite)
         self._whole = all((costs == costs.round()).all() for costs in finite)
+
+    @cached_property
+    def nearest(self) -> Ints:
+        """Each site's columns, nearest first."""
+        return np.argsort(self.form.costs, axis=1, kind="stable")
 
     def at(self, limit: float, search: Search) -> "_Question":
         return _Question(self, min(limit, self.longest), search)
@@ -72,7 +77,7 @@ class _Question:
         form = self.trips.form
         if isinstance(form, Backup):
             return trip_rows.BackupRows(form, self.limit)
-        return trip_rows.several_nearest(form, self.limit, self.task.p)
+        return trip_rows.several_nearest(form, self.limit)
 
     @cached_property
     def _program(self) -> Program:
@@ -82,7 +87,16 @@ class _Question:
         self._point[self.task.required] = 1
         return program
 
-    def probe(self, search: Search) -> Ints | bool:
+    @cached_property
+    def _tree(self) -> BallBranching | None:
+        rows = self._separator.listed() if len(self._point) <= MOST_COLUMNS else None
+        if rows is None:
+            return None
+        # A spare center can do harm in next-center, so its layouts have to be found at full size.
+        exactly = isinstance(self.trips.form, Backup)
+        return BallBranching(*rows, self.trips.nearest, self.task.p, self.task.required, exactly, self._separator.violated)
+
+    def _relaxation_holds(self, search: Search) -> bool:
         """Solve the LP, adding rows while it violates any."""
         program = self._program
         while True:
@@ -96,32 +110,27 @@ class _Question:
                 return outcome.status != "infeasible"
             self._point = outcome.values
 
-    def settle(self, search: Search, cancel: threading.Event) -> Ints | None:
-        program, p, width = self._program, self.task.p, len(self._point)
+    def probe(self, search: Search) -> Ints | bool:
+        return self._relaxation_holds(search) if self._tree is None else self._tree.probe(search)
+
+    def explore(self, search: Search, cancel: threading.Event) -> Ints | bool:
+        return self._tree is None or self._tree.explore(search, cancel)
+
+    def settle(self, search: Search, cancel: threading.Event) -> Ints | bool:
+        program, p = self._program, self.task.p
         program.set(objective_target=p + 0.5, objective_bound=p + 0.5)
-        matrix, least = self._separator.near(self._point, SLACK)
-        exactly_p = False
+        if not self._relaxation_holds(search):
+            return False
         while not cancel.is_set():
-            program.rows(matrix, lower=least)
             outcome = program.solve(search, cancel=cancel)
-            search.details["milps"] = search.details.get("milps", 0) + 1
             if outcome.values is None:
-                if outcome.status == "infeasible" or cancel.is_set():
-                    return None
-                raise Finished
+                return outcome.status != "infeasible"
             point: Floats = outcome.values.round()
-            if point.sum() < self.trips.count:
-                point[search.filled(np.flatnonzero(point))] = 1
-            matrix, least = self._separator.near(point, -1e-3 if isinstance(self._separator, trip_rows.Listed | trip_rows.BackupRows) else 0)
+            matrix, least = self._separator.violated(point)
             if len(least):
-                continue
-            if point.sum() == p or isinstance(self.trips.form, SeveralNearest) or exactly_p:
+                program.rows(matrix, lower=least)
+            elif point.sum() < p and (isinstance(self.trips.form, Backup) or not point.any()):
+                program.row((1, np.arange(len(point))), lower=p)
+            else:
                 return np.flatnonzero(point)
-            # A spare center can do harm in next-center, so the layout has to be found at full size.
-            program.row((1, np.arange(width)), lower=p)
-            exactly_p = True
-        return None
-
-
-import os
-SLACK = float(os.environ.get("SLACK", 1.0))
+        return True
