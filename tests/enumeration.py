@@ -28,7 +28,9 @@ def stratified(costs, centers, strata, weights):
 
 
 def next_center(costs, between, centers, q):
-    backup = {j: q * min((between[j][k] for k in centers if k != j), default=INF) if q else 0 for j in centers}
+    backup = {
+        j: q * min((between[j][k] for k in centers if k != j), default=INF) if q else 0 for j in centers
+    }
     return max(sum(min((row[j], backup[j]) for j in centers)) for row in costs)
 
 
@@ -38,7 +40,9 @@ def alpha_closest(costs, centers, alpha):
 
 def alpha_neighbor(costs, centers, alpha, own):
     """`own` maps a site to the candidate that stands on it."""
-    trips = (sorted(row[j] for j in centers)[alpha - 1] for i, row in enumerate(costs) if own.get(i) not in centers)
+    trips = (
+        sorted(row[j] for j in centers)[alpha - 1] for i, row in enumerate(costs) if own.get(i) not in centers
+    )
     return max(trips, default=0)
 
 
@@ -49,7 +53,9 @@ def median(trips, weights):
 def capacitated(costs, centers, loads, room, summed):
     best = INF
     for sent in itertools.product(centers, repeat=len(costs)):
-        if all(sum(load for load, to in zip(loads, sent, strict=True) if to == j) <= room[j] for j in centers):
+        if all(
+            sum(load for load, to in zip(loads, sent, strict=True) if to == j) <= room[j] for j in centers
+        ):
             trips = [row[j] for row, j in zip(costs, sent, strict=True)]
             best = min(best, median(trips, loads) if summed else max(trips))
     return best
@@ -78,12 +84,18 @@ def fire_scenario(size, arcs, burning, report):
     for b in burning:
         doors = [b] if exits[b] else [c for c in burning if exits[c] and walk[b][c] < INF]
         nearest_door = min((walk[b][c] for c in doors), default=INF)
-        ways[b] = [(walk[b][c] + length, j) for c in doors if walk[b][c] == nearest_door for length, j in exits[c]]
+        ways[b] = [
+            (walk[b][c] + length, j) for c in doors if walk[b][c] == nearest_door for length, j in exits[c]
+        ]
 
     def radius(shelters):
         route = nearest(d, shelters)
         stuck = 0 if report else INF
-        fleeing = [max((length + route[j] for length, j in ways[b]), default=stuck) for b in burning if b not in shelters]
+        fleeing = [
+            max((length + route[j] for length, j in ways[b]), default=stuck)
+            for b in burning
+            if b not in shelters
+        ]
         return max([route[i] for i in kept] + fleeing, default=0)
 
     return radius

@@ -62,7 +62,9 @@ def _limits(rng, count, least=1, most=5):
 def random_graph(rng, size, directed=False, extra=None):
     arcs = {}
     pairs = [(i, rng.randrange(i)) for i in range(1, size)]
-    pairs += [tuple(rng.sample(range(size), 2)) for _ in range(rng.randint(2, 2 * size) if extra is None else extra)]
+    pairs += [
+        tuple(rng.sample(range(size), 2)) for _ in range(rng.randint(2, 2 * size) if extra is None else extra)
+    ]
     for i, j in pairs:
         arcs[i, j] = arcs[j, i] = rng.randint(1, 6)
         if directed and rng.random() < 0.3:
@@ -86,24 +88,42 @@ def _fire_case(kind, rng, size):
     weights = [1, *(rng.choice([0, 1, 1, 3]) for _ in range(size - 1))]
     region, limits = graph_region(size, arcs, ignition=weights), _limits(rng, size, 2)
     if kind == "mac":
-        d, ends = plain.shortest(size, arcs, list(range(size))), plain.minimal_articulation_components(size, arcs)
+        d, ends = (
+            plain.shortest(size, arcs, list(range(size))),
+            plain.minimal_articulation_components(size, arcs),
+        )
 
         def radius(centers):
-            return max(plain.nearest(d, centers)) if len(centers) > 1 and all(one & set(centers) for one in ends) else math.inf
+            return (
+                max(plain.nearest(d, centers))
+                if len(centers) > 1 and all(one & set(centers) for one in ends)
+                else math.inf
+            )
 
         return Case(region, havenmap.Mac(), radius, *limits)
     options, fires = {"cut_off": rng.choice(["shelter", "report"])}, [[i] for i in range(size)]
     style = rng.choice(["each", "weighted", "several"])
     if style == "several":
         fires, weights = [rng.sample(range(size), rng.randint(1, size - 2)) for _ in range(4)], weights[:4]
-        options["scenarios"] = [havenmap.Scenario(str(at), *one) for at, one in enumerate(zip(fires, weights, strict=True))]
+        options["scenarios"] = [
+            havenmap.Scenario(str(at), *one) for at, one in enumerate(zip(fires, weights, strict=True))
+        ]
     elif style == "weighted":
         options["ignition"] = "ignition"
     else:
         weights = [1] * size
-    radii = [(w, plain.fire_scenario(size, arcs, zones, options["cut_off"] == "report")) for zones, w in zip(fires, weights, strict=True) if w]
+    radii = [
+        (w, plain.fire_scenario(size, arcs, zones, options["cut_off"] == "report"))
+        for zones, w in zip(fires, weights, strict=True)
+        if w
+    ]
     if kind == "fire":
-        return Case(region, havenmap.Fire(**options), lambda c: sum(w * r(c) for w, r in radii) / sum(weights), *limits)
+        return Case(
+            region,
+            havenmap.Fire(**options),
+            lambda c: sum(w * r(c) for w, r in radii) / sum(weights),
+            *limits,
+        )
     return Case(region, havenmap.FireWorst(**options), lambda c: max(r(c) for _, r in radii), *limits)
 
 
@@ -113,7 +133,10 @@ def _costs(rng, size, width, style, missing):
         return [[math.dist(a, b) for b in points] for a in points]
     top = rng.choice([4, 9, 40])
     count = range(size + width)
-    return [[0 if i == j else math.inf if rng.random() < missing else rng.randint(1, top) for j in count] for i in count]
+    return [
+        [0 if i == j else math.inf if rng.random() < missing else rng.randint(1, top) for j in count]
+        for i in count
+    ]
 
 
 def case(kind, seed, size=None, apart=None):
@@ -126,15 +149,23 @@ def case(kind, seed, size=None, apart=None):
     width = max(3, size + rng.randint(-2, 1)) if apart else size
     whole = _costs(rng, size, width, rng.choice(["plane", "ties", "ties"]), rng.choice([0, 0, 0.2, 0.5]))
     first = size if apart else 0
-    costs, between = ([row[first : first + width] for row in rows] for rows in (whole[:size], whole[first : first + width]))
+    costs, between = (
+        [row[first : first + width] for row in rows] for rows in (whole[:size], whole[first : first + width])
+    )
     p, required, forbidden = _limits(rng, width, most=3 if kind.startswith("capacity") else 5)
     q = [rng.choice([0, 1, 0.5, rng.random(), rng.random(), rng.random() / 5]) for _ in range(size)]
     weights = [1, *(rng.choice([0, 1, 2, 5]) for _ in range(size - 1))]
     strata = [rng.sample(range(size), rng.randint(1, size)) for _ in range(rng.randint(1, 4))]
     room = [rng.randint(2, max(3, sum(weights))) for _ in range(width)]
-    columns = {"q": q, "w": weights} | {f"s{s}": [int(i in sites) for i in range(size)] for s, sites in enumerate(strata)}
+    columns = {"q": q, "w": weights} | {
+        f"s{s}": [int(i in sites) for i in range(size)] for s, sites in enumerate(strata)
+    }
     if apart:
-        extra = {"candidate_ids": [f"c{j}" for j in range(width)], "between_candidates": between, "candidate_attributes": {"room": room}}
+        extra = {
+            "candidate_ids": [f"c{j}" for j in range(width)],
+            "between_candidates": between,
+            "candidate_attributes": {"room": room},
+        }
     else:
         extra, columns = {}, columns | {"room": room}
     region = havenmap.Region.from_matrix(np.array(costs), attributes=columns, **extra)
@@ -145,16 +176,43 @@ def case(kind, seed, size=None, apart=None):
         "p-center": (havenmap.PCenter(), lambda c: max(plain.nearest(costs, c))),
         "partial": (havenmap.Partial("s0"), lambda c: plain.stratified(costs, c, strata[:1], [1])),
         "probabilistic": (havenmap.Probabilistic("q"), lambda c: plain.probabilistic(costs, c, q)),
-        "truncated": (havenmap.Probabilistic("q", largest), lambda c: plain.probabilistic(costs, c, q, largest)),
-        "homogeneous": (havenmap.Probabilistic(0.3, largest), lambda c: plain.probabilistic(costs, c, [0.3] * size, largest)),
-        "stratified": (havenmap.Stratified({f"s{s}": w for s, w in enumerate(shares)}), lambda c: plain.stratified(costs, c, strata, shares)),
-        "next-center": (havenmap.NextCenter(failure), lambda c: plain.next_center(costs, between, c, failure)),
+        "truncated": (
+            havenmap.Probabilistic("q", largest),
+            lambda c: plain.probabilistic(costs, c, q, largest),
+        ),
+        "homogeneous": (
+            havenmap.Probabilistic(0.3, largest),
+            lambda c: plain.probabilistic(costs, c, [0.3] * size, largest),
+        ),
+        "stratified": (
+            havenmap.Stratified({f"s{s}": w for s, w in enumerate(shares)}),
+            lambda c: plain.stratified(costs, c, strata, shares),
+        ),
+        "next-center": (
+            havenmap.NextCenter(failure),
+            lambda c: plain.next_center(costs, between, c, failure),
+        ),
         "alpha-closest": (havenmap.AlphaClosest(alpha), lambda c: plain.alpha_closest(costs, c, alpha)),
-        "alpha-neighbor": (havenmap.AlphaNeighbor(alpha), lambda c: plain.alpha_neighbor(costs, c, alpha, own)),
+        "alpha-neighbor": (
+            havenmap.AlphaNeighbor(alpha),
+            lambda c: plain.alpha_neighbor(costs, c, alpha, own),
+        ),
         "p-median": (havenmap.PMedian("w"), lambda c: plain.median(plain.nearest(costs, c), weights)),
-        "max-cover": (havenmap.MaxCover(radius, "w"), lambda c: sum(w for w, d in zip(weights, plain.nearest(costs, c), strict=True) if d > radius)),
-        "set-cover": (havenmap.SetCover(radius), lambda c: len(c) if c and max(plain.nearest(costs, c)) <= radius else math.inf),
-        "capacity-center": (havenmap.PCenter("w", "room"), lambda c: plain.capacitated(costs, c, weights, room, False)),
-        "capacity-median": (havenmap.PMedian("w", "room"), lambda c: plain.capacitated(costs, c, weights, room, True)),
+        "max-cover": (
+            havenmap.MaxCover(radius, "w"),
+            lambda c: sum(w for w, d in zip(weights, plain.nearest(costs, c), strict=True) if d > radius),
+        ),
+        "set-cover": (
+            havenmap.SetCover(radius),
+            lambda c: len(c) if c and max(plain.nearest(costs, c)) <= radius else math.inf,
+        ),
+        "capacity-center": (
+            havenmap.PCenter("w", "room"),
+            lambda c: plain.capacitated(costs, c, weights, room, False),
+        ),
+        "capacity-median": (
+            havenmap.PMedian("w", "room"),
+            lambda c: plain.capacitated(costs, c, weights, room, True),
+        ),
     }[kind]
     return Case(region, model, score, p, required, forbidden)

@@ -1,19 +1,21 @@
 """Directed graphs with lengths: shared borders, edge lists and roads."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from havenmap._arrays import Array, Floats, Ints, indices
+from havenmap._caching import Caching
 from havenmap.distance import flattened
 
 
 @dataclass(frozen=True, eq=False)
-class Graph:
+class Graph(Caching):
     """Arcs sorted by tail and head, with no loops and no parallels. Make one with `Graph.build`."""
 
     size: int
@@ -72,7 +74,10 @@ class Graph:
     def first(self, count: int) -> "Graph":
         """The graph among the first nodes."""
         kept = (self.tails < count) & (self.heads < count)
-        xy, lines = None if self.xy is None else self.xy[:count], None if self.lines is None else self.lines[kept]
+        xy, lines = (
+            None if self.xy is None else self.xy[:count],
+            None if self.lines is None else self.lines[kept],
+        )
         return Graph(count, self.tails[kept], self.heads[kept], self.lengths[kept], self.unit, xy, lines)
 
     def pairs(self) -> Ints:
@@ -81,7 +86,7 @@ class Graph:
 
     def parts(self) -> Ints:
         """Label the connected parts, ignoring direction."""
-        return indices(csgraph.connected_components(self.matrix, directed=False)[1])
+        return indices(sparse.csgraph.connected_components(self.matrix, directed=False)[1])
 
     def distances(self, origins: Ints, destinations: Ints) -> Floats:
         """Shortest-path lengths, searched from whichever side has fewer nodes."""
@@ -91,13 +96,13 @@ class Graph:
         found = np.empty((len(nodes), len(destinations)))
         step = max(1, 4_000_000 // self.size)
         for at in range(0, len(nodes), step):
-            block = csgraph.dijkstra(self.matrix, indices=nodes[at : at + step])
+            block = sparse.csgraph.dijkstra(self.matrix, indices=nodes[at : at + step])
             found[at : at + step] = block[:, destinations]
         return found if np.array_equal(nodes, origins) else found[position]
 
     def next_steps(self, destination: int) -> Ints:
         """For each node, the next one on its way to the destination; negative where there is none."""
-        return csgraph.dijkstra(self.reversed.matrix, indices=destination, return_predecessors=True)[1]
+        return sparse.csgraph.dijkstra(self.reversed.matrix, indices=destination, return_predecessors=True)[1]
 
     def line(self, tail: int, head: int) -> Floats:
         """The coordinates along one arc."""
@@ -111,6 +116,27 @@ class Graph:
             return ends
         backwards = np.abs(bends[0] - ends[0]).sum() > np.abs(bends[-1] - ends[0]).sum()
         return bends[::-1] if backwards else bends
+
+    def trail(self, nodes: Sequence[int]) -> Floats:
+        """The coordinates along a path."""
+        assert self.xy is not None
+        if self.lines is None:
+            return self.xy[list(nodes)]
+        return np.concatenate(
+            [self.xy[[nodes[0]]], *(self.line(tail, head)[1:] for tail, head in pairwise(nodes))]
+        )
+
+    def trails(self, starts: Ints, following: Ints) -> list[Floats]:
+        """The coordinates from some nodes along their next steps, each step once."""
+        seen, steps, trails = set(), following.tolist(), []
+        for start in starts.tolist():
+            nodes = [start]
+            while nodes[-1] not in seen and steps[nodes[-1]] >= 0:
+                seen.add(nodes[-1])
+                nodes.append(steps[nodes[-1]])
+            if len(nodes) > 1:
+                trails.append(self.trail(nodes))
+        return trails
 
 
 def neighbour_pairs(xy: Floats, geographic: bool, rule: str = "delaunay") -> Ints:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from havenmap._arrays import Array, Bools, Floats, Ints, indices
+from havenmap._caching import Caching
 from havenmap.errors import InputError, listing
 
 _FLAG_WORDS = dict.fromkeys(("true", "yes", "y", "t", "x", "oui", "ja", "sí", "vrai", "wahr"), True) | (
@@ -25,7 +26,7 @@ class Origin(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Places:
+class Places(Caching):
     """Places in a fixed order. Coordinates are longitude and latitude, or lie on a plain plane."""
 
     ids: tuple[str, ...]
@@ -34,8 +35,11 @@ class Places:
     xy: Floats | None = None
     shapes: Array | None = None  # shapely polygons, where the places are zones
     origins: Mapping[str, Origin] = field(default_factory=dict)
-    # Solvers score thousands of layouts, and each score asks for its columns again.
-    _checked: dict[tuple[str, float | None], Array] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def _checked(self) -> dict[tuple[str, float | None], Array]:
+        """Solvers score thousands of layouts, and each score asks for its columns again."""
+        return {}
 
     @classmethod
     def named(cls, ids: Iterable[object], xy: Floats | None = None) -> "Places":

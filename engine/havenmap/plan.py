@@ -9,6 +9,7 @@ from havenmap.models import Model, model_from_dict
 
 # Values this close, relatively, count as equal: sums of the same lengths differ in their last digits.
 TOLERANCE = 1e-9
+BY_HAND = "by hand"  # the method of a layout that a planner placed
 
 
 def relative_gap(objective: float | None, lower_bound: float | None) -> float | None:
@@ -74,6 +75,8 @@ class Plan:
         if self.objective is None or self.lower_bound is None:
             return self.reason
         meaning = self.model.meaning(self.objective, self.unit, self.p)
+        if self.method == BY_HAND:
+            return f"{meaning} This layout was given, not searched for; a better one may exist."
         if self.status == "optimal":
             return f"{meaning} This is proved best."
         share = math.ceil((self.gap or 0) * 1000) / 10

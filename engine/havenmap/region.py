@@ -10,6 +10,7 @@ import pandas as pd
 
 from havenmap import limits
 from havenmap._arrays import Floats, Ints, indices
+from havenmap._caching import Caching
 from havenmap.distance import in_space, straight
 from havenmap.errors import InputError
 from havenmap.graph import Graph, neighbour_pairs
@@ -29,7 +30,7 @@ class Note(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Region:
+class Region(Caching):
     """What every model works on. Get one from `havenmap.read` or a `from_*` method.
 
     Attributes
@@ -191,7 +192,15 @@ class Region:
         candidates = sites if self.candidates is self.sites else self.candidates.take(kept)
         travel = self.travel.take(np.r_[np.arange(count), size : max(size, old.max() + 1)])
         links = None if self.links is None else self.links.first(count)
-        return Region(sites, candidates, np.where(old < count, old, old - size + count), travel, self.geographic, links, self.notes)
+        return Region(
+            sites,
+            candidates,
+            np.where(old < count, old, old - size + count),
+            travel,
+            self.geographic,
+            links,
+            self.notes,
+        )
 
     def to_geodataframe(self) -> Any:
         """The sites with their columns."""

@@ -9,31 +9,39 @@ import numpy as np
 
 from havenmap._arrays import Ints
 from havenmap.errors import InputError, NoPlanError, listing
-from havenmap.methods import find_method
+from havenmap.methods import OWN_NAMES, find_method
 from havenmap.models import Model
 from havenmap.models.base import Obstacle, check_number, counted
 from havenmap.models.capacity import CapacityModel
-from havenmap.models.evaluation import Evaluation
+from havenmap.models.evaluation import Evaluation, records
 from havenmap.plan import Plan
 from havenmap.region import Region
 from havenmap.solvers import default
 from havenmap.solvers.diagnosis import diagnose
 from havenmap.solvers.runner import Clock, Progress, supervise
 from havenmap.solvers.search import Search, Task
+from havenmap.solvers.start import spread_out
 from havenmap.solvers.tie_break import prefer_short_trips
 
 DEFAULT_SECONDS = 30.0
 _TIE_BREAK_SECONDS = 0.2
+_PARTS_SHARE = 0.25
 
 
 def make_task(
-    region: Region, model: Model, p: int | None, required: Iterable[object] = (), forbidden: Iterable[object] = ()
+    region: Region,
+    model: Model,
+    p: int | None,
+    required: Iterable[object] = (),
+    forbidden: Iterable[object] = (),
 ) -> Task:
     """Check a request and number its candidates."""
     if not isinstance(model, Model):
         raise InputError("The model must be an object such as havenmap.PCenter().")
     candidates = region.candidates
-    must, barred = (np.unique(candidates.find(*one)) for one in ((required, "Required"), (forbidden, "Forbidden")))
+    must, barred = (
+        np.unique(candidates.find(*one)) for one in ((required, "Required"), (forbidden, "Forbidden"))
+    )
     if len(clash := np.intersect1d(must, barred)):
         raise InputError(f"Both required and forbidden: {listing(map(candidates.label, clash))}.")
     columns = np.setdiff1d(np.arange(len(candidates)), barred)
@@ -91,11 +99,17 @@ def solve(
     task = make_task(region, model, p, required, forbidden)
     chosen, switches = find_method(model.name, method)
     search, ids = Search(task, seed, clock.left), np.array(region.candidates.ids, dtype=object)
-    request = Plan(model, task.p if model.takes_p else 0, (), None, None, "infeasible", model.unit(region), method, 0)
+    request = Plan(
+        model, task.p if model.takes_p else 0, (), None, None, "infeasible", model.unit(region), method, 0
+    )
     request = replace(
-        request, seed=int(seed), required=tuple(ids[task.columns[task.required]]), forbidden=tuple(np.delete(ids, task.columns))
+        request,
+        seed=int(seed),
+        required=tuple(ids[task.columns[task.required]]),
+        forbidden=tuple(np.delete(ids, task.columns)),
     )
     obstacles: list[Obstacle] = []
+    own = chosen.name in OWN_NAMES
 
     def work(search: Search) -> None:
         if (obstacle := model.obstacle(region, task.columns, task.p)) is not None:
@@ -104,7 +118,9 @@ def solve(
         if task.p < model.fewest_centers():
             search.raise_bound(math.inf)
         else:
-            search.run(lambda search: chosen.run(search, switches))
+            search.run(_solve_parts if own else lambda _: None).run(
+                lambda search: chosen.run(search, switches)
+            )
         if search.bound == math.inf:
             obstacles.append(diagnose(search))
 
@@ -112,28 +128,52 @@ def solve(
     if obstacles or search.bound == math.inf:
         reason, details = obstacles[0] if obstacles else (f"No layout of {task.p} centers is feasible.", {})
         return replace(request, seconds=clock.elapsed(), reason=reason, details=details)
-    # A method that could not be interrupted may still be writing to its search.
-    final = Search(task, seed, clock.left)
-    final.bound = search.bound
-    final.best = search.best if search.closed else min(search.best, search.reserve, key=lambda one: one.value)
+    final = search.snapshot()
     if final.value == math.inf:
-        cause = f"Method {method} found no feasible layout" if finished else "The search stopped before it had a layout"
-        raise NoPlanError(f"{cause}, and has not proved that there is none. Allow more time, or use method auto.")
+        cause = (
+            f"Method {method} found no feasible layout"
+            if finished
+            else "The search stopped before it had a layout"
+        )
+        raise NoPlanError(
+            f"{cause}, and has not proved that there is none. Allow more time, or use method auto."
+        )
     deadline = time.monotonic() + max(_TIE_BREAK_SECONDS, clock.left() if finished else 0)
-    if chosen.name in ("auto", "heuristic", "exact"):
+    if own:
         prefer_short_trips(final, lambda: time.monotonic() < deadline)
     best, named = final.best, ids[task.columns]
-    return replace(
+    plan = replace(
         request,
         p=len(best.layout),
         centers=tuple(named[np.sort(best.layout)]),
         objective=best.value,
         lower_bound=best.value if final.closed else final.bound,
         status="optimal" if final.closed else "feasible",
-        seconds=clock.elapsed(),
-        details=dict(search.details),
+        details=final.details,
         assignment=None if best.assigned is None else tuple(named[best.assigned]),
     )
+    if model.parts():
+        plan = replace(
+            plan, details=final.details | {"strata": records(evaluate(region, model, plan).tables["strata"])}
+        )
+    return replace(plan, seconds=clock.elapsed())
+
+
+def _solve_parts(search: Search) -> None:
+    """Solve a model's parts first, within a share of the time, and record what each could reach alone."""
+    parts = search.task.model.parts()
+    clock = Clock(_PARTS_SHARE * search.seconds_left())
+    if parts:
+        spread_out(search)
+    for at, (name, part) in enumerate(parts.items()):
+        turn = Clock(clock.left() / (len(parts) - at))
+        side = Search(replace(search.task, model=part), 0, turn.left)
+        supervise(side, default.exact, turn, stop=search.halt.is_set)
+        if (side := side.snapshot()).value < math.inf:
+            figures = {"objective": side.value, "lower_bound": side.value if side.closed else side.bound}
+            search.details["alone"] = search.details.get("alone", {}) | {name: figures}
+        if search.halt.is_set():
+            return
 
 
 def _positions(region: Region, centers: Iterable[object]) -> Ints:
@@ -141,7 +181,9 @@ def _positions(region: Region, centers: Iterable[object]) -> Ints:
     if not len(found):
         raise InputError("Give at least one center.")
     if (repeats > 1).any():
-        raise InputError(f"Centers are listed twice: {listing(map(region.candidates.label, found[repeats > 1]))}.")
+        raise InputError(
+            f"Centers are listed twice: {listing(map(region.candidates.label, found[repeats > 1]))}."
+        )
     return found
 
 
@@ -156,7 +198,14 @@ def evaluate(
     plan = centers if isinstance(centers, Plan) else None
     opened = _positions(region, centers.centers if isinstance(centers, Plan) else centers)
     if not isinstance(model, CapacityModel) or model.capacity is None:
-        return model.explain(region, opened)
+        result = model.explain(region, opened)
+        if plan is not None and plan.model == model and "alone" in plan.details:
+            table = result.tables["strata"]
+            for column, key in (("best alone", "objective"), ("best alone at least", "lower_bound")):
+                table[column] = [
+                    plan.details["alone"].get(name, {}).get(key, math.nan) for name in table["stratum"]
+                ]
+        return result
     if plan is not None and plan.model == model and plan.assignment is not None:
         return model.explain(region, opened, region.candidates.find(plan.assignment, "Assignment"))
     clock = Clock(time_limit)
@@ -166,7 +215,9 @@ def evaluate(
         supervise(search, default.exact, clock)
     if search.best.assigned is None and obstacle is None and not search.closed:
         raise NoPlanError("The time ran out before the sites could be fitted into these centers.")
-    result = model.explain(region, opened, None if search.best.assigned is None else opened[search.best.assigned])
+    result = model.explain(
+        region, opened, None if search.best.assigned is None else opened[search.best.assigned]
+    )
     if search.best.assigned is None:
         result.objective = math.inf
         result.notes.append(obstacle.reason if obstacle else "The sites do not fit whole into these centers.")

@@ -5,7 +5,6 @@ Places are numbered with the sites first, then the candidates that are not sites
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -31,9 +30,9 @@ class Travel(ABC):
     def take(self, places: Ints) -> "Travel":
         """The same costs among some places, numbered anew."""
 
-    def paths(self, origins: Ints, destinations: Ints) -> list[Floats]:
-        """For each pair of places, the coordinates passed on the way."""
-        return [np.empty((0, 2))] * len(origins)
+    def lines(self, origins: Ints, destination: int, xy: Floats) -> list[Floats]:
+        """Lines that draw the trips from some places to one, given the coordinates of all places."""
+        return [xy[[origin, destination]] for origin in origins if origin != destination]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +71,9 @@ class GraphTravel(Travel):
         return self.graph.unit
 
     def take(self, places: Ints) -> Travel:
-        return GraphTravel(self.graph, self.nodes[places], None if self.access is None else self.access[places])
+        return GraphTravel(
+            self.graph, self.nodes[places], None if self.access is None else self.access[places]
+        )
 
     def costs(self, origins: Ints, destinations: Ints) -> Floats:
         found = self.graph.distances(self.nodes[origins], self.nodes[destinations])
@@ -81,19 +82,15 @@ class GraphTravel(Travel):
             found[origins[:, None] == destinations] = 0
         return found
 
-    def paths(self, origins: Ints, destinations: Ints) -> list[Floats]:
-        found = super().paths(origins, destinations)
-        if self.graph.xy is None:
-            return found
-        for destination in np.unique(self.nodes[destinations]):
-            following = self.graph.next_steps(destination)
-            for trip in np.flatnonzero(self.nodes[destinations] == destination):
-                nodes = [self.nodes[origins[trip]]]
-                while following[nodes[-1]] >= 0:
-                    nodes.append(following[nodes[-1]])
-                legs = [self.graph.line(tail, head)[1:] for tail, head in pairwise(nodes)]
-                found[trip] = np.concatenate([self.graph.xy[nodes[:1]], *legs])
-        return found
+    def lines(self, origins: Ints, destination: int, xy: Floats) -> list[Floats]:
+        """The lines follow the graph, and a stretch that several trips share is drawn once."""
+        node_xy, end = self.graph.xy, self.nodes[destination]
+        if node_xy is None:
+            return super().lines(origins, destination, xy)
+        lines = [np.array([xy[place], node_xy[self.nodes[place]]]) for place in (*origins, destination)]
+        return [line for line in lines if (line[0] != line[1]).any()] + self.graph.trails(
+            self.nodes[origins], self.graph.next_steps(end)
+        )
 
 
 @dataclass(frozen=True, eq=False)

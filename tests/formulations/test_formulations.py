@@ -12,15 +12,29 @@ from tests import enumeration as plain
 from tests.instances import Case, case, graph_region, random_graph
 
 SEEDS = int(os.environ.get("HAVENMAP_SEEDS", 25)) // 8
-MILPS = [(model, method) for model, methods in PUBLISHED.items() for method in methods if method.exact and method.build]
+MILPS = [
+    (model, method)
+    for model, methods in PUBLISHED.items()
+    for method in methods
+    if method.exact and method.build
+]
 
 
 def _case(model, method, seed):
-    kind = {"homogeneous": "homogeneous"}.get(method) or ("truncated" if model == "probabilistic" and seed % 2 else model)
-    return case(kind, seed, size=5 if model == "probabilistic" else 6, apart=False if (model, method) == ("next-center", "f2") else None)
+    kind = {"homogeneous": "homogeneous"}.get(method) or (
+        "truncated" if model == "probabilistic" and seed % 2 else model
+    )
+    return case(
+        kind,
+        seed,
+        size=5 if model == "probabilistic" else 6,
+        apart=False if (model, method) == ("next-center", "f2") else None,
+    )
 
 
-@pytest.mark.parametrize(("model", "method"), MILPS, ids=[f"{model} {method.name}" for model, method in MILPS])
+@pytest.mark.parametrize(
+    ("model", "method"), MILPS, ids=[f"{model} {method.name}" for model, method in MILPS]
+)
 def test_each_milp_equals_enumeration_with_each_switch_on_and_off(model, method):
     for at, switch in enumerate(["", "+all", *(f"+{name}" for name in method.switches)]):
         for seed in range(at * SEEDS, (at + 1) * SEEDS):
@@ -36,7 +50,9 @@ def test_each_milp_equals_enumeration_with_each_switch_on_and_off(model, method)
 def test_aggregated_f5_at_every_level_equals_enumeration():
     for seed in range(SEEDS):
         one = case("stratified", seed, size=7)
-        assert program_optimum(one.region, one.model, one.p, "f5+all-levels+aggregate+relax", **one.request()) == pytest.approx(one.optimum())
+        assert program_optimum(
+            one.region, one.model, one.p, "f5+all-levels+aggregate+relax", **one.request()
+        ) == pytest.approx(one.optimum())
 
 
 def test_the_cutting_algorithm_equals_enumeration(monkeypatch):
@@ -51,7 +67,10 @@ def test_the_cutting_algorithm_equals_enumeration(monkeypatch):
     [
         *(("probabilistic", name) for name in ("vns", "p-center-bound", "ub1", "lb1", "saa", "saa+f1")),
         *(("truncated", name) for name in ("vns", "p-center-bound", "ub1", "lb1")),
-        *(("alpha-closest", name) for name in ("greedy", "greedy+local-search", "lifted-f1", "lifted-f3", "lifted-f3-v")),
+        *(
+            ("alpha-closest", name)
+            for name in ("greedy", "greedy+local-search", "lifted-f1", "lifted-f3", "lifted-f3-v")
+        ),
     ],
 )
 def test_bounds_and_heuristics_lie_on_the_right_side(kind, method):
@@ -72,12 +91,26 @@ def test_the_sample_bound_is_kept_apart_as_an_estimate():
 def _graph_case(seed, model, extra=None, lengths=None):
     rng = random.Random(seed)
     arcs = random_graph(rng, 9, extra=extra)
-    arcs = arcs if lengths is None else {pair: lengths[length % len(lengths)] for pair, length in arcs.items()}
+    arcs = (
+        arcs if lengths is None else {pair: lengths[length % len(lengths)] for pair, length in arcs.items()}
+    )
     region = graph_region(9, arcs, marked=[1, *(rng.randint(0, 1) for _ in range(8))])
-    return Case(region, model, lambda centers: havenmap.evaluate(region, model, map(str, centers)).objective, rng.randint(2, 5)), arcs
+    return Case(
+        region,
+        model,
+        lambda centers: havenmap.evaluate(region, model, map(str, centers)).objective,
+        rng.randint(2, 5),
+    ), arcs
 
 
-@pytest.mark.parametrize(("model", "method"), [(havenmap.Partial("marked"), "two-approximation"), (havenmap.PCenter(), "two-approximation"), (havenmap.Mac(), "algorithm-1")])
+@pytest.mark.parametrize(
+    ("model", "method"),
+    [
+        (havenmap.Partial("marked"), "two-approximation"),
+        (havenmap.PCenter(), "two-approximation"),
+        (havenmap.Mac(), "algorithm-1"),
+    ],
+)
 def test_approximations_stay_within_twice_the_optimum(model, method):
     for seed in range(20):
         one, _ = _graph_case(seed, model, extra=seed % 5)
@@ -91,7 +124,12 @@ def test_the_fire_guarantee_is_stated_only_for_even_lengths():
         one.check(plan := one.solve(method="algorithm-1"), exact=False)
         assert plan.details["guarantee"] == pytest.approx(4 * len(arcs) / 9 + 2)
         assert plan.objective <= plan.details["guarantee"] * one.optimum()
-    assert "guarantee" not in _graph_case(0, havenmap.Fire(), extra=14, lengths=[1, 9])[0].solve(method="algorithm-1").details
+    assert (
+        "guarantee"
+        not in _graph_case(0, havenmap.Fire(), extra=14, lengths=[1, 9])[0]
+        .solve(method="algorithm-1")
+        .details
+    )
 
 
 def test_the_tree_method_is_exact_on_trees_and_refuses_other_maps():
@@ -125,21 +163,30 @@ def test_proposition_17_and_theorem_32(seed):
     region, model, p = _plane(seed, 7), havenmap.AlphaClosest(2 + seed % 2), 4
     f1, f2, f3, f3v = (_relaxed(region, model, p, name) for name in ("f1", "f2", "f3", "f3-v"))
     assert f1 == pytest.approx(f2) == pytest.approx(f3v) and f3 <= f1 + 1e-7
-    one, three, summed = (havenmap.solve(region, model, p, method=f"lifted-{name}").lower_bound for name in ("f1", "f3", "f3-v"))
+    one, three, summed = (
+        havenmap.solve(region, model, p, method=f"lifted-{name}").lower_bound for name in ("f1", "f3", "f3-v")
+    )
     assert one == summed >= three and one >= f1 - 1e-7
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_stratified_level_formulations_share_one_lp_bound(seed):
     region, model = _plane(seed, 9), havenmap.Stratified("a,b=2,c")
-    bounds = [_relaxed(region, model, 3, name) for name in ("f2", "f2+prime", "f3", "f3+site-levels", "f5", "f5+all-levels")]
+    bounds = [
+        _relaxed(region, model, 3, name)
+        for name in ("f2", "f2+prime", "f3", "f3+site-levels", "f5", "f5+all-levels")
+    ]
     assert bounds == pytest.approx([bounds[0]] * 6)
     assert _relaxed(region, model, 3, "f4") <= _relaxed(region, model, 3, "f4+sum") + 1e-7 <= bounds[0] + 2e-7
 
 
 def test_a_formulation_that_is_too_large_is_refused_with_its_size():
     region = _plane(0, 300)
-    for model, method in ((havenmap.Probabilistic(0.5), "three-index"), (havenmap.NextCenter(), "f1"), (havenmap.AlphaClosest(3), "f3")):
+    for model, method in (
+        (havenmap.Probabilistic(0.5), "three-index"),
+        (havenmap.NextCenter(), "f1"),
+        (havenmap.AlphaClosest(3), "f3"),
+    ):
         with pytest.raises(havenmap.InputError, match=r"about [\d,]+ variables.*--method auto"):
             havenmap.solve(region, model, 5, method=method)
 
@@ -155,4 +202,6 @@ def test_an_exported_program_solves_to_the_same_value(tmp_path, suffix):
     highs.setOptionValue("threads", 1)
     highs.readModel(str(path))
     highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(plain.best(lambda c: max(plain.nearest(region.matrix, c)), 8, 2))
+    assert highs.getObjectiveValue() == pytest.approx(
+        plain.best(lambda c: max(plain.nearest(region.matrix, c)), 8, 2)
+    )

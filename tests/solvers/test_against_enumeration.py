@@ -38,10 +38,14 @@ def test_set_cover_finds_the_fewest_centers():
         sizes = range(max(1, len(one.required)), len(one.region.candidates) - len(one.forbidden) + 1)
         plan = havenmap.solve(one.region, one.model, **one.request())
         fewest = min(one.optimum(p) for p in sizes)
-        assert (plan.status, plan.objective) == (("optimal", fewest) if fewest < math.inf else ("infeasible", None))
+        assert (plan.status, plan.objective) == (
+            ("optimal", fewest) if fewest < math.inf else ("infeasible", None)
+        )
 
 
-@pytest.mark.parametrize("kind", ["p-center", "next-center", "alpha-closest", "alpha-neighbor", "fire", "mac", "capacity-median"])
+@pytest.mark.parametrize(
+    "kind", ["p-center", "next-center", "alpha-closest", "alpha-neighbor", "fire", "mac", "capacity-median"]
+)
 def test_an_infeasible_request_gives_the_smallest_p_that_works(kind):
     met = 0
     for seed in range(80):
@@ -56,7 +60,9 @@ def test_an_infeasible_request_gives_the_smallest_p_that_works(kind):
 @pytest.mark.parametrize("prover", ["ball branching", "highs"])
 @pytest.mark.parametrize("kind", ["p-center", "fire-worst", "next-center", "alpha-closest", "alpha-neighbor"])
 def test_each_prover_is_exact_with_no_help_from_local_search(kind, prover, monkeypatch):
-    monkeypatch.setattr(cover.Cover, "hunt", lambda self, *_: None if self.impossible or len(self.rows) else self.chosen)
+    monkeypatch.setattr(
+        cover.Cover, "hunt", lambda self, *_: None if self.impossible or len(self.rows) else self.chosen
+    )
     monkeypatch.setattr(cover.Cover, "branch", lambda self, *_: not self.impossible)
     monkeypatch.setattr(trips._Question, "hunt", lambda *_: None)
     if prover == "highs":
@@ -101,7 +107,11 @@ def _settle_median(search):
 @pytest.mark.parametrize(
     ("kind", "method"),
     [
-        *((kind, way) for kind in ("probabilistic", "truncated", "stratified", "fire") for way in (_branch_by_cores, _branch_with_floors)),
+        *(
+            (kind, way)
+            for kind in ("probabilistic", "truncated", "stratified", "fire")
+            for way in (_branch_by_cores, _branch_with_floors)
+        ),
         ("stratified", _branch_by_radii),
         ("p-median", _settle_median),
         ("max-cover", _settle_median),

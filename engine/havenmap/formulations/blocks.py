@@ -13,18 +13,23 @@ from havenmap.solvers.method import Method, Switches
 from havenmap.solvers.search import Search
 from havenmap.solvers.start import spread_out
 
-MOST_NONZEROS = 20_000_000
+MOST_VARIABLES, MOST_NONZEROS = 1_200_000, 20_000_000
 # HiGHS meets its constraints to about this, so a MILP's optimum and a layout's score can differ by as much.
 _SOLVER_TOLERANCE = 2e-6
 
 
+def too_large(variables: float, nonzeros: float) -> InputError:
+    """The refusal of a program."""
+    return InputError(
+        f"This formulation is too large here: about {variables:,.0f} variables and {nonzeros:,.0f} coefficients. "
+        "Use --method auto, or fewer sites."
+    )
+
+
 def check_size(variables: float, nonzeros: float) -> None:
     """Refuse a program before it is built."""
-    if max(10 * variables, nonzeros) > MOST_NONZEROS:
-        raise InputError(
-            f"This formulation would have about {variables:,.0f} variables and {nonzeros:,.0f} coefficients here, past "
-            f"the limit of {MOST_NONZEROS // 10:,} and {MOST_NONZEROS:,}. Use --method auto, or fewer sites."
-        )
+    if variables > MOST_VARIABLES or nonzeros > MOST_NONZEROS:
+        raise too_large(variables, nonzeros)
 
 
 def with_centers(search: Search) -> tuple[Program, Ints]:
@@ -76,7 +81,14 @@ def closest_assignment(program: Program, y: Ints, x: Ints, order: Array) -> None
 def running_total(program: Program, variables: Ints) -> Ints:
     """Variables for the sums of the first 1, 2, … rows of `variables`. They keep long sums sparse."""
     totals = program.variables(len(variables), upper=np.inf)
-    sums(program, (1, totals), (-1, variables), (-1.0 * (np.arange(len(totals)) > 0), np.roll(totals, 1)), lower=0, upper=0)
+    sums(
+        program,
+        (1, totals),
+        (-1, variables),
+        (-1.0 * (np.arange(len(totals)) > 0), np.roll(totals, 1)),
+        lower=0,
+        upper=0,
+    )
     return totals
 
 
@@ -122,7 +134,9 @@ def solve_program(search: Search, program: Program, bounds: bool = True) -> Outc
     if outcome.values is not None:
         search.offer(np.flatnonzero(outcome.values[:width] > 0.5))
     if bounds:
-        met = outcome.status == "optimal" and search.value <= outcome.objective * (1 + _SOLVER_TOLERANCE) + 1e-9
+        met = (
+            outcome.status == "optimal" and search.value <= outcome.objective * (1 + _SOLVER_TOLERANCE) + 1e-9
+        )
         search.raise_bound(search.value if met else safely_below(outcome.bound))
     return outcome
 
@@ -133,7 +147,12 @@ def begin(search: Search) -> None:
     search.check()
 
 
-def milp(name: str, summary: str, build: Callable[[Search, Switches], Program], switches: Mapping[str, str] | None = None) -> Method:
+def milp(
+    name: str,
+    summary: str,
+    build: Callable[[Search, Switches], Program],
+    switches: Mapping[str, str] | None = None,
+) -> Method:
     """An exact method that builds one program and hands it to HiGHS."""
 
     def run(search: Search, chosen: Switches) -> None:

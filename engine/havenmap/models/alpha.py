@@ -19,7 +19,9 @@ class AlphaModel(Model):
 
     summed: ClassVar[bool]
 
-    alpha: int = field(default=2, metadata=option("count", "Centers per site (α)", "from 1 to p; 2 by default"))
+    alpha: int = field(
+        default=2, metadata=option("count", "Centers per site (α)", "from 1 to p; 2 by default")
+    )
 
     def __post_init__(self) -> None:
         check_number("Alpha", self.alpha, 1, whole=True)
@@ -88,7 +90,7 @@ class AlphaNeighbor(AlphaModel):
     """
 
     name = "alpha-neighbor"
-    title = "If centers are known to be closed"
+    title = "Closures known ahead"
     question = "Every site should still have a center nearby when its nearest ones close"
     measure = "longest trip to a site's last fallback center"
     summed = False

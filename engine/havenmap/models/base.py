@@ -19,7 +19,7 @@ from havenmap.region import Region
 class Option(NamedTuple):
     """How the command line and the app ask for one of a model's fields."""
 
-    kind: str  # column, capacity, probability, count, fraction, number, distance, choice, strata, scenarios
+    kind: str  # column, capacity, probability, count, fraction, number, distance, choice, strata, scenarios, overrides
     label: str
     help: str
     choices: tuple[str, ...] = ()
@@ -74,6 +74,10 @@ class Model(ABC):
     def obstacle(self, region: Region, columns: Ints, p: int) -> Obstacle | None:
         """A reason, visible without solving, why no layout of p centers is feasible."""
         return None
+
+    def parts(self) -> dict[str, "Model"]:
+        """Simpler models whose own optima put the result in context. They are solved too."""
+        return {}
 
     def hard_to_serve(self, region: Region) -> Obstacle | None:
         """Background for a request that has been proved to need more centers."""

@@ -52,7 +52,9 @@ class CapacityModel(Model):
         if assigned is None:
             result = super().explain(region, centers)
         else:
-            distance = region.costs(None, centers)[np.arange(len(assigned)), np.searchsorted(centers, assigned)]
+            distance = region.costs(None, centers)[
+                np.arange(len(assigned)), np.searchsorted(centers, assigned)
+            ]
             value = self.value_of(region, distance)
             result = Evaluation.sent(region, centers, value, self.unit(region), assigned, distance)
         if self.weight is not None or self.capacity is not None:

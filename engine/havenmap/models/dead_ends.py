@@ -26,7 +26,9 @@ def dead_ends(graph: Graph) -> list[Ints]:
     undirected: Any = nx.Graph(graph.pairs().tolist())
     joints = set(nx.articulation_points(undirected))
     blocks = nx.biconnected_components(undirected)
-    return [indices(zones) for zones in sorted(sorted(one - joints) for one in blocks if len(one & joints) == 1)]
+    return [
+        indices(zones) for zones in sorted(sorted(one - joints) for one in blocks if len(one & joints) == 1)
+    ]
 
 
 def describe_dead_ends(region: Region) -> Obstacle | None:
@@ -35,7 +37,13 @@ def describe_dead_ends(region: Region) -> Obstacle | None:
     islands = np.flatnonzero(parts != np.bincount(parts).argmax())
     words = []
     if ends:
-        names = (listing(map(region.sites.label, zones), 3).replace(", ", " + ") for zones in ends)
+        names = (
+            f"the main part of {len(zones)} zones"
+            if 2 * len(zones) > len(parts) > 8
+            else " + ".join(map(region.sites.label, zones[:3]))
+            + f" + {len(zones) - 3} more" * (len(zones) > 3)
+            for zones in ends
+        )
         words.append(f"One fire can cut off {counted(len(ends), 'dead end')}: {listing(names, 10)}.")
     if len(islands):
         words.append(f"No link joins these to the rest: {listing(map(region.sites.label, islands))}.")
@@ -79,5 +87,5 @@ class Mac(Model):
         result = super().explain(region, centers)
         result.site_columns["dead end"] = inside = np.zeros(len(region.sites), dtype=bool)
         for zones in dead_ends(region.zone_graph):
-            inside[zones] = True
+            inside[zones] = 2 * len(zones) <= len(inside)  # by definition the main part can be a MAC too
         return result

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,7 +51,9 @@ class Evacuation:
 
     def __init__(self, graph: Graph, fires: Sequence[Ints], report_cut_off: bool) -> None:
         self.graph, self.fires = graph, list(fires)
-        self._forward, self._backward = ((one.starts, one.heads, one.lengths) for one in (graph, graph.reversed))
+        self._forward, self._backward = (
+            (one.starts, one.heads, one.lengths) for one in (graph, graph.reversed)
+        )
         self.trapped: list[Ints] = []
         self.exits: list[list[Exit]] = []
         for scenario, zones in enumerate(self.fires):
@@ -167,11 +168,9 @@ class Evacuation:
         counted = ~np.isnan(distance)
         worst = int(np.nanargmax(distance)) if counted.any() else None
         trapped = np.flatnonzero(~np.isfinite(distance))
-        return Escape(self.fires[scenario], trapped, distance, following, worst_exits, rerouted & counted, worst)
-
-    def line(self, route: Sequence[int]) -> Floats:
-        """The coordinates along a route."""
-        return np.concatenate([self.graph.line(tail, head) for tail, head in pairwise(route)])
+        return Escape(
+            self.fires[scenario], trapped, distance, following, worst_exits, rerouted & counted, worst
+        )
 
 
 def _starts(groups: Sequence[Any]) -> Ints:

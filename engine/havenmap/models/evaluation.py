@@ -9,6 +9,7 @@ import pandas as pd
 
 from havenmap._arrays import Array, Bools, Floats, Ints
 from havenmap.region import Region
+from havenmap.travel import Travel
 
 
 class Link(NamedTuple):
@@ -38,6 +39,7 @@ class Evaluation:
     center_columns: dict[str, Array] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     outside: Bools | None = None  # the sites beyond a covering radius
+    travel: Travel | None = None  # the way that the model's trips go, if not the region's own
     notes: list[str] = field(default_factory=list)
 
     @classmethod

@@ -16,6 +16,7 @@ from havenmap.models.dead_ends import describe_dead_ends
 from havenmap.models.evaluation import Evaluation
 from havenmap.models.forms import Form, MinMax, SumOfMaxima
 from havenmap.region import Region
+from havenmap.travel import GraphTravel
 
 if TYPE_CHECKING:
     from havenmap.models.evacuation import Evacuation
@@ -48,7 +49,9 @@ class Fires(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def _prepared(region: Region, ignition: str | None, scenarios: tuple[Scenario, ...] | None, rule: str) -> Fires:
+def _prepared(
+    region: Region, ignition: str | None, scenarios: tuple[Scenario, ...] | None, rule: str
+) -> Fires:
     from havenmap.models.evacuation import Evacuation
 
     sites = region.sites
@@ -82,7 +85,10 @@ class FireRows:
         """The keys of all rows under fire."""
         evacuation, keys, way = self.evacuation, [], 0
         for scenario, exits in enumerate(evacuation.exits):
-            zones = np.setdiff1d(np.arange(evacuation.graph.size), np.r_[evacuation.fires[scenario], evacuation.trapped[scenario]])
+            zones = np.setdiff1d(
+                np.arange(evacuation.graph.size),
+                np.r_[evacuation.fires[scenario], evacuation.trapped[scenario]],
+            )
             keys += [(scenario, zone, -1) for zone in zones.tolist()]
             keys += [(scenario, one.path[-1], way + at) for at, one in enumerate(exits)]
             way += len(exits)
@@ -121,7 +127,7 @@ class Fire(Model):
     """
 
     name = "fire"
-    title = "Wildfire shelters, average fire"
+    title = "Wildfire, on average"
     question = "A wildfire may block the way to shelter"
     measure = "longest evacuation, averaged over the fires,"
 
@@ -129,7 +135,8 @@ class Fire(Model):
         default=None, metadata=option("column", "How likely a fire is", "column of weights; equal by default")
     )
     scenarios: Sequence[Any] | None = field(
-        default=None, metadata=option("scenarios", "Fires", "table of scenario, zone, weight; or fire polygons")
+        default=None,
+        metadata=option("scenarios", "Fires", "table of scenario, zone, weight; or fire polygons"),
     )
     cut_off: str = field(
         default="shelter",
@@ -191,8 +198,12 @@ class Fire(Model):
         center_in = np.full(len(ids), -1)
         center_in[shelters] = centers
         radii, unit = evacuation.radii(shelters)[0], self.unit(region)
-        result = Evaluation.sent(region, centers, self._combine(radii, weights), unit, center_in[reached], distance)
-        result.distance_unit = unit
+        result = Evaluation.sent(
+            region, centers, self._combine(radii, weights), unit, center_in[reached], distance
+        )
+        nodes = np.arange(max(len(ids), region.candidate_places.max() + 1))
+        nodes[region.candidate_places] = region.candidate_zones
+        result.distance_unit, result.travel = unit, GraphTravel(evacuation.graph, nodes)
         trapped = [[ids[at] for at in zones] for zones in evacuation.trapped]
         result.tables["scenarios"] = pd.DataFrame(
             {"scenario": names, "weight": weights, "radius": radii, "trapped": trapped}
@@ -202,7 +213,9 @@ class Fire(Model):
             caused[np.concatenate(evacuation.fires)] = radii
         if any(trapped):
             zones = counted(len(set().union(*trapped)), "zone")
-            result.notes.append(f"{sum(map(bool, trapped))} of the {len(names)} fires cut off {zones} in all.")
+            result.notes.append(
+                f"{sum(map(bool, trapped))} of the {len(names)} fires cut off {zones} in all."
+            )
         return result
 
 
@@ -211,7 +224,7 @@ class FireWorst(Fire):
     """Minimise the longest evacuation in the worst fire scenario. Source: as for `Fire`, section 2.2."""
 
     name = "fire-worst"
-    title = "Wildfire shelters, worst fire"
+    title = "Wildfire, at its worst"
     question = "Even the worst wildfire should leave a short way to shelter"
     measure = "longest evacuation in the worst fire"
 

@@ -25,7 +25,7 @@ class NextCenter(Model):
     """
 
     name = "next-center"
-    title = "If a center fails on arrival"
+    title = "If a center fails"
     question = "People may find their center closed and have to go on to the next"
     measure = "longest trip with the way on to a backup"
 
@@ -42,7 +42,9 @@ class NextCenter(Model):
     def _trips(self, region: Region, centers: Ints) -> Floats:
         """Sites by centers: the whole trip through each nearest center, infinite through the others."""
         costs = region.costs(None, centers)
-        onward = self.failure_probability * region.between(centers).min(axis=1) if self.failure_probability else 0
+        onward = (
+            self.failure_probability * region.between(centers).min(axis=1) if self.failure_probability else 0
+        )
         return np.where(costs == costs.min(axis=1, keepdims=True), costs + onward, np.inf)
 
     def score(self, region: Region, centers: Ints) -> float:

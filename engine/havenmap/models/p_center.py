@@ -50,7 +50,9 @@ class Partial(Model):
     question = "Only some sites need a center nearby"
     measure = "longest trip from a marked site"
 
-    demand: str = field(metadata=option("column", "Sites to serve", "column that is true or above 0 for them"))
+    demand: str = field(
+        metadata=option("column", "Sites to serve", "column that is true or above 0 for them")
+    )
 
     def marked(self, region: Region) -> Bools:
         """The sites that count."""

@@ -32,4 +32,6 @@ class PMedian(CapacityModel):
 
     def form(self, region: Region, columns: Ints) -> Form:
         costs = self._weighted(region, region.matrix.take(columns, axis=1))
-        return Median(costs) if self.capacity is None else self.capacitated(region, columns, costs, summed=True)
+        return (
+            Median(costs) if self.capacity is None else self.capacitated(region, columns, costs, summed=True)
+        )

@@ -1,7 +1,9 @@
 """The probabilistic p-center model: demand is uncertain."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -44,10 +46,18 @@ class Probabilistic(Model):
         default="given", metadata=option("choice", "The column holds", "how it becomes a probability", RULES)
     )
     scale: float = field(
-        default=1.0, metadata=option("number", "Scale", "calls per unit (rate), or top probability (relative)")
+        default=1.0,
+        metadata=option("number", "Scale", "calls per unit (rate), or top probability (relative)"),
+    )
+    overrides: Mapping[str, float] | Sequence[Any] = field(
+        default=(), metadata=option("overrides", "Sites with their own probability", "ID=PROBABILITY,...")
     )
 
     def __post_init__(self) -> None:
+        overrides = {str(site): chance for site, chance in dict(self.overrides).items()}
+        for site, chance in overrides.items():
+            check_number(f"The probability of site {site}", chance, 0, 1)
+        object.__setattr__(self, "overrides", tuple(sorted(overrides.items())))
         if not isinstance(self.probability, str):
             check_number("The probability", self.probability, 0, 1)
         if self.largest is not None:
@@ -58,6 +68,12 @@ class Probabilistic(Model):
 
     def probabilities(self, region: Region) -> Floats:
         """Each site's probability of calling."""
+        probability, overrides = self._by_rule(region), dict(self.overrides)
+        if overrides:
+            probability[region.sites.find(overrides, "--overrides")] = list(overrides.values())
+        return probability
+
+    def _by_rule(self, region: Region) -> Floats:
         if not isinstance(self.probability, str):
             return np.full(len(region.sites), float(self.probability))
         if self.rule == "given":

@@ -13,10 +13,13 @@ from havenmap.errors import InputError
 from havenmap.models.base import Model, check_number, nearest_distance, option
 from havenmap.models.evaluation import Evaluation
 from havenmap.models.forms import Form, SumOfMaxima
+from havenmap.models.site_rows import longest_trip
 from havenmap.places import Places
 from havenmap.region import Region
 
-_THRESHOLD = re.compile(r"(?P<left>.+?)\s*(?P<sign>[<>]=?)\s*(?P<number>\d*\.?\d+(e[-+]?\d+)?)\s*(?P<percent>%?)")
+_THRESHOLD = re.compile(
+    r"(?P<left>.+?)\s*(?P<sign>[<>]=?)\s*(?P<number>\d*\.?\d+(e[-+]?\d+)?)\s*(?P<percent>%?)"
+)
 _COMPARISONS = {">": np.greater, ">=": np.greater_equal, "<": np.less, "<=": np.less_equal}
 
 
@@ -43,7 +46,9 @@ class Stratum:
         try:
             number = float(weight)
         except ValueError:
-            raise InputError(f"Stratum '{text}': '{weight}' is no weight. For a category use COL:VALUE.") from None
+            raise InputError(
+                f"Stratum '{text}': '{weight}' is no weight. For a category use COL:VALUE."
+            ) from None
         return cls(rule.strip(), number)
 
     def members(self, sites: Places) -> Bools:
@@ -90,7 +95,9 @@ class Stratified(Model):
     measure = "weighted mean of the groups' longest trips"
 
     strata: Sequence[Any] | Mapping[str, float] = field(
-        metadata=option("strata", "Groups", "RULE[=WEIGHT],... with COL, COL:VALUE, COL>N or A/B>N% as a rule")
+        metadata=option(
+            "strata", "Groups", "RULE[=WEIGHT],... with COL, COL:VALUE, COL>N or A/B>N% as a rule"
+        )
     )
 
     def __post_init__(self) -> None:
@@ -98,7 +105,11 @@ class Stratified(Model):
         if isinstance(given, Mapping):
             given = [Stratum(*pair) for pair in given.items()]
         strata = tuple(
-            Stratum.parse(one) if isinstance(one, str) else Stratum(**one) if isinstance(one, Mapping) else one
+            Stratum.parse(one)
+            if isinstance(one, str)
+            else Stratum(**one)
+            if isinstance(one, Mapping)
+            else one
             for one in given
         )
         if not any(one.weight > 0 for one in strata):
@@ -130,7 +141,12 @@ class Stratified(Model):
         counted = self.weights > 0
         members = self.members(region)[:, counted]
         sites = np.flatnonzero(members.any(axis=1))
+        if members.shape[1] == 1:
+            return longest_trip(region, sites, columns)
         return SumOfMaxima(region.matrix[np.ix_(sites, columns)], self.weights[counted], members[sites])
+
+    def parts(self) -> dict[str, Model]:
+        return {one.rule: Stratified([Stratum(one.rule)]) for one in self.groups}
 
     def explain(self, region: Region, centers: Ints) -> Evaluation:
         result = super().explain(region, centers)

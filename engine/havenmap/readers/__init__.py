@@ -25,7 +25,9 @@ def read(sites: Any, **options: Any) -> Region:
     return Assembly(Intake(ReadOptions.of(options))).region(resolved(sites))
 
 
-def scenarios_with_notes(source: Any, region: Region, column: str | None) -> tuple[list[Scenario], list[Note]]:
+def scenarios_with_notes(
+    source: Any, region: Region, column: str | None
+) -> tuple[list[Scenario], list[Note]]:
     """`read_scenarios`, returning its notes."""
     from havenmap.readers.formats import open_table
     from havenmap.readers.scenarios import from_layer

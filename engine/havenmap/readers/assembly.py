@@ -72,9 +72,13 @@ class Assembly:
             ends = edges.end_columns(content)
             if ends and not holds_places(content) and not holds_roads(content) and self.options.x is None:
                 ids = edges.node_ids(content, ends)
-                return _Source(Layer.of(content.file, {"id": ids}, len(ids), None, None), "id", edge_list=content)
+                return _Source(
+                    Layer.of(content.file, {"id": ids}, len(ids), None, None), "id", edge_list=content
+                )
             if not holds_roads(content):
-                limits.check(f"{content.file}, places", len(content), limits.SITES, "Merge them, or cut the area.")
+                limits.check(
+                    f"{content.file}, places", len(content), limits.SITES, "Merge them, or cut the area."
+                )
             content = geometry.with_geometry(content, intake, sites=not prefix)
         if isinstance(content, networks.Edges) or holds_roads(content):
             network = self._network(content, f"{prefix}crs")
@@ -88,7 +92,10 @@ class Assembly:
         limits.check(f"{layer.file}, places", len(layer), limits.SITES, "Merge them, or cut the area.")
         ids = tuple(id_values(layer, source.id_column))
         origin = f"column '{source.id_column}'" if source.id_column in layer.text else "the order of the rows"
-        intake.note(f"{layer.file}: {counted(len(ids), 'candidate' if prefix else 'site')}, with ids from {origin}.", f"{prefix}id")
+        intake.note(
+            f"{layer.file}: {counted(len(ids), 'candidate' if prefix else 'site')}, with ids from {origin}.",
+            f"{prefix}id",
+        )
         table, origins = columns_of(layer, np.arange(len(layer)))
         if source.id_column in table:
             table[source.id_column] = ids
@@ -97,8 +104,17 @@ class Assembly:
             return Places(ids, names, table, origins=origins)
         zones = shapely.get_dimensions(layer.geometry) == 2
         if zones.any() and not zones.all():
-            intake.warn(f"{layer.file} mixes zones with other shapes, so each counts as one point.", f"{prefix}layer")
-        return Places(ids, names, table, geometry.centres(layer.geometry), layer.geometry if zones.all() else None, origins)
+            intake.warn(
+                f"{layer.file} mixes zones with other shapes, so each counts as one point.", f"{prefix}layer"
+            )
+        return Places(
+            ids,
+            names,
+            table,
+            geometry.centres(layer.geometry),
+            layer.geometry if zones.all() else None,
+            origins,
+        )
 
     def _links(self, source: _Source, sites: Places) -> Graph | None:
         options, intake, xy = self.options, self.intake, sites.xy
@@ -131,7 +147,9 @@ class Assembly:
         apart = np.flatnonzero(parts != np.bincount(parts).argmax())
         if len(apart):
             names, ids = listing(map(sites.label, apart)), tuple(sites.ids[at] for at in apart)
-            self.intake.warn(f"Islands: {fault} {counted(len(apart), 'site')} to the rest: {names}.", option, ids)
+            self.intake.warn(
+                f"Islands: {fault} {counted(len(apart), 'site')} to the rest: {names}.", option, ids
+            )
 
     def _candidate_places(self, own: _Source, sites: Places, candidates: Places) -> tuple[Places, Ints]:
         """A candidate is a site if it has a site's id and no place of its own, or lies exactly on one."""
@@ -139,7 +157,9 @@ class Assembly:
         if candidates.xy is not None and sites.xy is not None:
             nearest = enclosing_sites(replace(sites, shapes=None), candidates.xy, self.geographic)
             named = np.array([sites.position.get(one, -1) for one in candidates.ids])
-            nearest = np.where((named >= 0) & (sites.xy[named] == sites.xy[nearest]).all(axis=1), named, nearest)
+            nearest = np.where(
+                (named >= 0) & (sites.xy[named] == sites.xy[nearest]).all(axis=1), named, nearest
+            )
             found = np.where(straight(sites.xy[nearest], candidates.xy, self.geographic) < 1e-9, nearest, -1)
             found = np.where((found == named) | (self.options.matrix is None), found, -1)
         elif self.options.matrix is not None:
@@ -151,10 +171,16 @@ class Assembly:
             found = own.locate(list(candidates.ids))
             if (found < 0).any():
                 unknown = listing(candidates.ids[at] for at in np.flatnonzero(found < 0))
-                raise InputError(f"Candidates {unknown} are not sites. Both files need coordinates, or use --matrix.")
+                raise InputError(
+                    f"Candidates {unknown} are not sites. Both files need coordinates, or use --matrix."
+                )
             chosen = sites.take(found)
-            extra = {title: column for title, column in candidates.table.items() if not chosen.has(str(title))}
-            candidates = replace(chosen, table=chosen.table.assign(**extra), origins={**candidates.origins, **chosen.origins})
+            extra = {
+                title: column for title, column in candidates.table.items() if not chosen.has(str(title))
+            }
+            candidates = replace(
+                chosen, table=chosen.table.assign(**extra), origins={**candidates.origins, **chosen.origins}
+            )
         first = np.zeros(len(found), dtype=bool)
         first[np.unique(found, return_index=True)[1]] = True
         return candidates, np.where((found >= 0) & first, found, apart)
@@ -171,14 +197,23 @@ class Assembly:
         nodes = KDTree(in_space(roads.xy, self.geographic)).query(in_space(xy, self.geographic))[1]
         snaps, unit = straight(xy, roads.xy[nodes], self.geographic), "km" if self.geographic else ""
         limit = FAR_SNAP_KM if self.geographic else 0.05 * np.ptp(roads.xy, axis=0).max()
-        self.intake.note("Each place starts at its nearest road node; the way there is not counted.", "network")
-        for places, numbers, role in ((region.sites, np.arange(len(region.sites)), "site"), (region.candidates, region.candidate_places, "candidate")):
+        self.intake.note(
+            "Each place starts at its nearest road node; the way there is not counted.", "network"
+        )
+        for places, numbers, role in (
+            (region.sites, np.arange(len(region.sites)), "site"),
+            (region.candidates, region.candidate_places, "candidate"),
+        ):
             far = [at for at in np.argsort(-snaps[numbers]) if snaps[numbers[at]] > limit]
             if far and (role == "site" or region.candidates is not region.sites):
-                worst = listing((f"{places.label(at)} at {amount(snaps[numbers[at]], unit)}" for at in far), 5)
+                worst = listing(
+                    (f"{places.label(at)} at {amount(snaps[numbers[at]], unit)}" for at in far), 5
+                )
                 text = f"Far snaps: {counted(len(far), role)} over {amount(limit, unit)} from the roads: {worst}."
                 self.intake.warn(text, "network", tuple(places.ids[at] for at in far if role == "site"))
-        self._report_islands(roads.parts()[nodes[: len(region.sites)]], region.sites, "No road joins", "network")
+        self._report_islands(
+            roads.parts()[nodes[: len(region.sites)]], region.sites, "No road joins", "network"
+        )
         return GraphTravel(roads, nodes)
 
     def _travel(self, region: Region, along_links: bool) -> Travel:
@@ -190,19 +225,27 @@ class Assembly:
             if (region.candidate_places < count).all() or xy is None:
                 return GraphTravel(links, np.arange(count))
             if links.unit != ("km" if self.geographic else ""):
-                raise InputError("The links have a unit of their own, so candidates must be sites. Or use --network.")
+                raise InputError(
+                    "The links have a unit of their own, so candidates must be sites. Or use --network."
+                )
             nodes = np.r_[np.arange(count), enclosing_sites(region.sites, xy[count:], self.geographic)]
-            self.intake.note("Each candidate is reached in a straight line from the centre of its zone.", "distance")
+            self.intake.note(
+                "Each candidate is reached in a straight line from the centre of its zone.", "distance"
+            )
             return GraphTravel(links, nodes, straight(xy, xy[nodes], self.geographic))
         if xy is None:
             raise InputError(
                 f"No coordinates were found among the columns {listing(region.sites.table.columns, 12)}. "
                 "Name them with --x and --y, or give --matrix or --links."
             )
-        self.intake.note(f"Trips are straight lines{', in km on the ground' if self.geographic else ''}.", "distance")
+        self.intake.note(
+            f"Trips are straight lines{', in km on the ground' if self.geographic else ''}.", "distance"
+        )
         return StraightTravel(xy, self.geographic)
 
-    def _tabled(self, region: Region, trips: matrix.Trips, origins: Ints, destinations: Ints, other: _Source) -> Travel:
+    def _tabled(
+        self, region: Region, trips: matrix.Trips, origins: Ints, destinations: Ints, other: _Source
+    ) -> Travel:
         count, places = len(region.sites), region.candidate_places
         # Trips that start at a candidate give the distances between candidates.
         onward = other.locate(trips.origins)
@@ -213,13 +256,21 @@ class Assembly:
         own = np.flatnonzero(places < height)
         table[places[own], own] = np.where(np.isinf(table[places[own], own]), 0, table[places[own], own])
         if missing := int(np.isinf(table[:count]).sum()):
-            cut_off = tuple(region.sites.ids[at] for at in np.flatnonzero(np.isinf(table[:count]).all(axis=1)))
+            cut_off = tuple(
+                region.sites.ids[at] for at in np.flatnonzero(np.isinf(table[:count]).all(axis=1))
+            )
             lost = f" No candidate can be reached from {listing(cut_off)}." if cut_off else ""
-            self.intake.warn(f"{trips.file} lacks {counted(missing, 'pair')}, which count as unreachable.{lost}", "matrix", cut_off)
+            self.intake.warn(
+                f"{trips.file} lacks {counted(missing, 'pair')}, which count as unreachable.{lost}",
+                "matrix",
+                cut_off,
+            )
         columns = np.full(size, -1)
         columns[places] = np.arange(len(places))
         self.intake.note(f"Trips cost what {trips.file} says, in {trips.unit or 'its own unit'}.", "unit")
-        return MatrixTravel(table, np.where(np.arange(size) < height, np.arange(size), -1), columns, trips.unit)
+        return MatrixTravel(
+            table, np.where(np.arange(size) < height, np.arange(size), -1), columns, trips.unit
+        )
 
     def region(self, given: Any) -> Region:
         """Read everything."""
@@ -230,11 +281,19 @@ class Assembly:
         if options.matrix is not None:
             trips = matrix.read_trips(open_table(options.matrix, intake), own.keys, other.keys, intake)
             origins = own.locate(trips.origins, adopt=options.id is None)
-            if other is own and not (len(set(found := own.locate(trips.destinations))) >= len(own.layer) and found.max() >= 0):
+            if other is own and not (
+                len(set(found := own.locate(trips.destinations))) >= len(own.layer) and found.max() >= 0
+            ):
                 # The matrix's own destinations are the candidates.
                 listed = Layer.of(trips.file, {"id": trips.destinations}, len(trips.destinations), None, None)
-                other = _Source(own.layer.take(found), own.id_column) if (found >= 0).all() else _Source(listed, "id")
-            destinations = other.locate(trips.destinations, adopt=other is not own and options.candidate_id is None)
+                other = (
+                    _Source(own.layer.take(found), own.id_column)
+                    if (found >= 0).all()
+                    else _Source(listed, "id")
+                )
+            destinations = other.locate(
+                trips.destinations, adopt=other is not own and options.candidate_id is None
+            )
         sites = self._places(own, "")
         if options.join is not None:
             sites = joined(sites, own.layer, own.id_column, open_table(options.join, intake), intake)
@@ -244,11 +303,22 @@ class Assembly:
         links = self._links(own, sites)
         if options.distance == "graph" and links is None:
             raise InputError("--distance graph needs coordinates or --links.")
-        region = Region(sites, candidates, places, StraightTravel(np.zeros((0, 2)), False), self.geographic, links)
+        region = Region(
+            sites, candidates, places, StraightTravel(np.zeros((0, 2)), False), self.geographic, links
+        )
         if trips is not None:
             travel = self._tabled(region, trips, origins, destinations, other)
         else:
-            linked = sites.shapes is not None or sites.xy is None or own.graph is not None or options.links is not None
-            travel = self._travel(region, options.distance == "graph" or (options.distance is None and linked))
+            linked = (
+                sites.shapes is not None
+                or sites.xy is None
+                or own.graph is not None
+                or options.links is not None
+            )
+            travel = self._travel(
+                region, options.distance == "graph" or (options.distance is None and linked)
+            )
         region = replace(region, travel=travel)
-        return replace(region if options.first is None else region.first(options.first), notes=tuple(intake.notes))
+        return replace(
+            region if options.first is None else region.first(options.first), notes=tuple(intake.notes)
+        )

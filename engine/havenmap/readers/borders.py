@@ -31,5 +31,7 @@ def shared_borders(shapes: Array, geographic: bool, intake: Intake) -> Ints:
     linked[bridged] = True
     if len(bridged):
         width = f"{gap:.3g}{' km' if geographic else ''}"
-        intake.note(f"{len(bridged)} links cross an overlap, or a gap of up to {width}, between zones.", "gap")
+        intake.note(
+            f"{len(bridged)} links cross an overlap, or a gap of up to {width}, between zones.", "gap"
+        )
     return indices(pairs[linked]).reshape(-1, 2)

@@ -14,7 +14,9 @@ from havenmap.readers.options import Intake
 
 WGS84 = "EPSG:4326"
 # What would make PROJ open a grid, a catalogue or an address of the file's choosing.
-_OUTSIDE = re.compile(r"grids\s*=\s*(?!@null\b)|init\s*=\s*(?!epsg:\d)|\b(file|model)\s*=|parameterfile|\bpipeline\b", re.I)
+_OUTSIDE = re.compile(
+    r"grids\s*=\s*(?!@null\b)|init\s*=\s*(?!epsg:\d)|\b(file|model)\s*=|parameterfile|\bpipeline\b", re.I
+)
 _OUTSIDE_JSON = re.compile(r'"value"\s*:\s*"')
 
 
@@ -23,16 +25,22 @@ def _parsed(crs: Any, file: str, flag: str) -> Any:
     from pyproj.exceptions import CRSError
 
     if isinstance(crs, str) and (_OUTSIDE.search(crs) or _OUTSIDE_JSON.search(crs)):
-        raise InputError(f"{file}: its coordinate system refers to another file. Name it with {flag} EPSG:CODE.")
+        raise InputError(
+            f"{file}: its coordinate system refers to another file. Name it with {flag} EPSG:CODE."
+        )
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             parsed = CRS.from_user_input(crs)
     except CRSError as error:
         shown = " ".join(str(crs).split())[:40]
-        raise InputError(f"{file}: '{shown}' is not a known coordinate system. Use {flag} EPSG:CODE.") from error
+        raise InputError(
+            f"{file}: '{shown}' is not a known coordinate system. Use {flag} EPSG:CODE."
+        ) from error
     if not parsed.is_geographic and not parsed.is_projected:
-        raise InputError(f"{file}: '{parsed.name}' is not a map's coordinate system. Use {flag} EPSG:CODE or none.")
+        raise InputError(
+            f"{file}: '{parsed.name}' is not a map's coordinate system. Use {flag} EPSG:CODE or none."
+        )
     return parsed
 
 
@@ -40,7 +48,9 @@ def _look_like_degrees(xy: Floats) -> bool:
     """A small patch of fractional coordinates, in range and well away from the origin."""
     extent, sizes = np.ptp(xy, axis=0).max(), np.sort(np.abs(xy).max(axis=0))
     fractional = (np.abs(xy * 100 - np.round(xy * 100)) > 1e-6).mean() > 0.5
-    return bool(fractional and sizes[0] <= 90 and sizes[1] <= 180 and extent < 15 and sizes[1] > 2 * extent + 5)
+    return bool(
+        fractional and sizes[0] <= 90 and sizes[1] <= 180 and extent < 15 and sizes[1] > 2 * extent + 5
+    )
 
 
 @dataclass
@@ -61,19 +71,27 @@ class Frame:
         if crs is None and self.geographic is not False:
             if _look_like_degrees(xy):
                 crs = WGS84
-                intake.warn(f"{file} names no coordinate system. Its numbers look like degrees, and were read so.", option)
+                intake.warn(
+                    f"{file} names no coordinate system. Its numbers look like degrees, and were read so.",
+                    option,
+                )
             elif self.geographic:
                 crs = self.crs
                 intake.warn(f"{file} names no coordinate system, and was given that of the sites.", option)
         geographic = crs is not None and str(crs).lower() != "none"
         if self.geographic is not None and geographic != self.geographic:
-            lacking = f"{file} has none: give {flag}" if self.geographic else "the sites have none: give --crs"
+            lacking = (
+                f"{file} has none: give {flag}" if self.geographic else "the sites have none: give --crs"
+            )
             raise InputError(f"All layers need a coordinate system, or none of them; {lacking} EPSG:CODE.")
         first, self.geographic = self.geographic is None, geographic
         if not geographic:
             if first:
-                tell = intake.warn if given is None and np.abs(xy).max() > 1e5 else intake.note
-                tell(f"{file} has no coordinate system, so distances are on a plain plane, in its own units.", option)
+                tell = intake.warn if crs is None and np.abs(xy).max() > 1e5 else intake.note
+                tell(
+                    f"{file} has no coordinate system, so distances are on a plain plane, in its own units.",
+                    option,
+                )
             return xy
         degrees = _to_degrees(xy, crs, file, flag, intake, option)
         if first:
@@ -86,7 +104,9 @@ class Frame:
             self.bounds = np.array([degrees.min(axis=0), degrees.max(axis=0)])
         elif not self._near(degrees):
             if not self._near(degrees[:, ::-1]):
-                raise InputError(f"{file} lies far from the sites. Check the files and their coordinate systems.")
+                raise InputError(
+                    f"{file} lies far from the sites. Check the files and their coordinate systems."
+                )
             intake.warn(f"{file}: latitude and longitude were swapped; only then does it lie near the sites.")
             return degrees[:, ::-1]
         return degrees
@@ -94,7 +114,9 @@ class Frame:
     def _near(self, degrees: Floats) -> bool:
         assert self.bounds is not None
         margin = 5 + np.ptp(self.bounds, axis=0).max()
-        return bool(((degrees > self.bounds[0] - margin) & (degrees < self.bounds[1] + margin)).all(axis=1).any())
+        return bool(
+            ((degrees > self.bounds[0] - margin) & (degrees < self.bounds[1] + margin)).all(axis=1).any()
+        )
 
 
 def _to_degrees(xy: Floats, crs: Any, file: str, flag: str, intake: Intake, option: str) -> Floats:
@@ -120,7 +142,9 @@ def _to_degrees(xy: Floats, crs: Any, file: str, flag: str, intake: Intake, opti
     from pyproj.exceptions import ProjError
 
     try:
-        degrees = np.column_stack(Transformer.from_crs(system, WGS84, always_xy=True).transform(*xy.T.tolist()))
+        degrees = np.column_stack(
+            Transformer.from_crs(system, WGS84, always_xy=True).transform(*xy.T.tolist())
+        )
     except ProjError as error:
         raise InputError(f"{file}: {name} cannot be turned into degrees. Use {flag} EPSG:CODE.") from error
     if not np.isfinite(degrees).all():

@@ -13,13 +13,54 @@ from havenmap.places import Places
 from havenmap.readers.layer import Layer
 from havenmap.readers.options import Intake
 
-FROM = ("from", "source", "origin", "u", "start", "fromid", "originid", "fromnode", "node1", "src", "inputid", "a")
-TO = ("to", "target", "destination", "v", "end", "toid", "destinationid", "tonode", "node2", "dest", "dst", "targetid", "b")
-_COSTS = ("length", "distance", "dist", "cost", "time", "traveltime", "duration", "minutes", "seconds", "km", "weight")
+FROM = (
+    "from",
+    "source",
+    "origin",
+    "u",
+    "start",
+    "fromid",
+    "originid",
+    "fromnode",
+    "node1",
+    "src",
+    "inputid",
+    "a",
+)
+TO = (
+    "to",
+    "target",
+    "destination",
+    "v",
+    "end",
+    "toid",
+    "destinationid",
+    "tonode",
+    "node2",
+    "dest",
+    "dst",
+    "targetid",
+    "b",
+)
+_COSTS = (
+    "length",
+    "distance",
+    "dist",
+    "cost",
+    "time",
+    "traveltime",
+    "duration",
+    "minutes",
+    "seconds",
+    "km",
+    "weight",
+)
 _UNITS = {"m": "m", "metres": "m", "meters": "m", "km": "km", "mi": "mi", "miles": "mi", "ft": "ft"} | (
     {"min": "min", "minutes": "min", "s": "s", "sec": "s", "seconds": "s"}
 )
-_DIRECTIONS = dict.fromkeys(("yes", "true", "1", "y", "ft", "f"), 1) | dict.fromkeys(("-1", "reverse", "tf", "t"), -1)
+_DIRECTIONS = dict.fromkeys(("yes", "true", "1", "y", "ft", "f"), 1) | dict.fromkeys(
+    ("-1", "reverse", "tf", "t"), -1
+)
 _TWO_WAY = ("", "no", "false", "0", "n", "b", "both", "reversible", "alternating")
 
 
@@ -30,7 +71,9 @@ def _words(title: str) -> list[str]:
 def cost_column(layer: Layer, taken: tuple[str, ...]) -> str | None:
     """The column of lengths: by its name, or as the only one left."""
     left = [title for title in layer.text if title not in taken and title != layer.find(["oneway"])]
-    named = (title for word in _COSTS for title in left if word in _words(title) or title == layer.find([word]))
+    named = (
+        title for word in _COSTS for title in left if word in _words(title) or title == layer.find([word])
+    )
     return next(named, left[0] if len(left) == 1 else None)
 
 
@@ -50,7 +93,9 @@ def directions(layer: Layer) -> Ints:
     column = layer.find(["oneway"])
     words = [cell.casefold() for cell in layer.text[column]] if column else [""] * len(layer)
     for at in (at for at, word in enumerate(words) if word not in _DIRECTIONS and word not in _TWO_WAY):
-        raise InputError(f"{layer.file}, row {layer.rows[at]}, column '{column}': '{words[at]}' is not yes, no or -1.")
+        raise InputError(
+            f"{layer.file}, row {layer.rows[at]}, column '{column}': '{words[at]}' is not yes, no or -1."
+        )
     return np.array([_DIRECTIONS.get(word, 0) for word in words], dtype=np.int64)
 
 
@@ -58,7 +103,9 @@ def node_ids(layer: Layer, ends: tuple[str, str]) -> list[str]:
     """The ids that an edge list mentions, in natural order."""
     for column in ends:
         if "" in layer.text[column]:
-            raise InputError(f"{layer.file}, row {layer.rows[layer.text[column].index('')]}: '{column}' is missing.")
+            raise InputError(
+                f"{layer.file}, row {layer.rows[layer.text[column].index('')]}: '{column}' is missing."
+            )
     ids = {*layer.text[ends[0]], *layer.text[ends[1]]}
     return sorted(ids, key=lambda one: (not one.isdigit(), len(one) if one.isdigit() else 0, one))
 
@@ -69,16 +116,22 @@ def straight_links(tails: Ints, heads: Ints, xy: Floats, geographic: bool) -> Gr
     return Graph.build(len(xy), tails, heads, lengths, unit="km" if geographic else "", xy=xy)
 
 
-def listed_links(layer: Layer, tails: Ints, heads: Ints, sites: Places, geographic: bool, intake: Intake) -> Graph:
+def listed_links(
+    layer: Layer, tails: Ints, heads: Ints, sites: Places, geographic: bool, intake: Intake
+) -> Graph:
     """A link runs both ways, unless it is marked one-way or the way back has its own row."""
     ends = end_columns(layer) or tuple(layer.text)[:2]
     for at in np.flatnonzero((tails < 0) | (heads < 0))[:1]:
         unknown = layer.text[ends[int(tails[at] >= 0)]][at]
-        raise InputError(f"{layer.file}, row {layer.rows[at]}: '{unknown}' is not a site. Correct it, or choose --id.")
+        raise InputError(
+            f"{layer.file}, row {layer.rows[at]}: '{unknown}' is not a site. Correct it, or choose --id."
+        )
     column = cost_column(layer, ends)
     if column is not None:
         lengths, unit = layer.numbers(column, least=0), unit_of(column, intake)
-        intake.note(f"{layer.file}: link lengths come from column '{column}', in {unit or 'its own unit'}.", "unit")
+        intake.note(
+            f"{layer.file}: link lengths come from column '{column}', in {unit or 'its own unit'}.", "unit"
+        )
     elif sites.xy is not None:
         lengths, unit = straight(sites.xy[tails], sites.xy[heads], geographic), "km" if geographic else ""
         intake.note(f"{layer.file} has no column of lengths, so links are as long as straight lines.")
@@ -105,11 +158,19 @@ def edited(graph: Graph, sites: Places, geographic: bool, intake: Intake) -> Gra
             raise InputError(f"{flag}: {parts[0]} and {parts[1]} are not linked.")
         new = [(first, second), (second, first)] if adding else []
         length = _length(parts, graph, sites, geographic) if adding else 0
-        arcs = (np.r_[graph.tails[kept], [arc[0] for arc in new]], np.r_[graph.heads[kept], [arc[1] for arc in new]])
+        arcs = (
+            np.r_[graph.tails[kept], [arc[0] for arc in new]],
+            np.r_[graph.heads[kept], [arc[1] for arc in new]],
+        )
         lines = None if graph.lines is None else np.r_[graph.lines[kept], [None] * len(new)]
         lengths = np.r_[graph.lengths[kept], [length] * len(new)]
-        graph = replace(Graph.build(graph.size, *arcs, lengths, two_way=False, lines=lines), unit=graph.unit, xy=graph.xy)
-        intake.note(f"The link from {sites.label(first)} to {sites.label(second)} was {'added' if adding else 'removed'}.", flag[2:].replace("-", "_"))
+        graph = replace(
+            Graph.build(graph.size, *arcs, lengths, two_way=False, lines=lines), unit=graph.unit, xy=graph.xy
+        )
+        intake.note(
+            f"The link from {sites.label(first)} to {sites.label(second)} was {'added' if adding else 'removed'}.",
+            flag[2:].replace("-", "_"),
+        )
     return graph
 
 
@@ -128,4 +189,8 @@ def split_list(text: str) -> list[str]:
     """Split at commas. An item that holds a comma goes in double quotes."""
     import csv
 
-    return [item.strip() for item in next(csv.reader([text.replace("\n", " ")], skipinitialspace=True), []) if item.strip()]
+    return [
+        item.strip()
+        for item in next(csv.reader([text.replace("\n", " ")], skipinitialspace=True), [])
+        if item.strip()
+    ]

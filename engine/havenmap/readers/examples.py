@@ -19,10 +19,10 @@ class Example(NamedTuple):
 
 
 EXAMPLES = {
-    "georgia": Example("georgia.geojson", "Counties of Georgia, 1990 (159 zones)", 6, "call_chance", "population"),
-    "sardinia": Example("sardinia.csv", "Towns of Sardinia (points)", 5, "call_chance", "population"),
-    "valley": Example("valley.csv", "A synthetic valley (24 points, for teaching)", 3, "call_chance", "population"),
-    "hills": Example("hills.geojson", "Synthetic hills with dead ends (zones, for fire)", 5, "call_chance", "population"),
+    "georgia": Example("georgia.geojson", "Georgia's counties, 1990", 4, "call_chance", "population"),
+    "sardinia": Example("sardinia.csv", "Sardinia's towns", 5, "call_chance", "population"),
+    "valley": Example("valley.csv", "Synthetic valley (points)", 3, "call_chance", "population"),
+    "hills": Example("hills.geojson", "Synthetic hills (zones)", 5, "call_chance", "population"),
 }
 
 

@@ -64,8 +64,12 @@ def load(source: Any) -> File:
 def _contents(path: Path) -> bytes:
     try:
         if not path.is_file():
-            raise InputError(f"{path}: {'this is a folder, not a file' if path.is_dir() else 'no such file'}.")
-        limits.check(f"{path.name}, bytes", path.stat().st_size, limits.FILE_BYTES, "Cut it down to your area.")
+            raise InputError(
+                f"{path}: {'this is a folder, not a file' if path.is_dir() else 'no such file'}."
+            )
+        limits.check(
+            f"{path.name}, bytes", path.stat().st_size, limits.FILE_BYTES, "Cut it down to your area."
+        )
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error
@@ -80,7 +84,9 @@ def parsing(name: str, kind: str) -> Iterator[None]:
         raise
     except Exception as error:
         detail = " ".join(str(error).split())[:120] or type(error).__name__
-        raise InputError(f"{name} is damaged, cut short or not {kind} ({detail}). Export it again.") from error
+        raise InputError(
+            f"{name} is damaged, cut short or not {kind} ({detail}). Export it again."
+        ) from error
 
 
 def open_archive(file: File) -> zipfile.ZipFile:
@@ -88,7 +94,9 @@ def open_archive(file: File) -> zipfile.ZipFile:
     with parsing(file.name, "a zip archive"):
         archive = zipfile.ZipFile(io.BytesIO(file.data))
     members = archive.infolist()
-    limits.check(f"{file.name}, files inside", len(members), limits.ARCHIVE_MEMBERS, "Zip only what is needed.")
+    limits.check(
+        f"{file.name}, files inside", len(members), limits.ARCHIVE_MEMBERS, "Zip only what is needed."
+    )
     size = sum(one.file_size for one in members)
     limits.check(f"{file.name}, unpacked bytes", size, limits.UNPACKED_BYTES, "Zip only what is needed.")
     return archive
@@ -111,7 +119,9 @@ def unpack(file: File) -> list[File]:
     archive = open_archive(file)
     visible = (one for one in archive.infolist() if not one.is_dir() and "__MACOSX" not in one.filename)
     with parsing(file.name, "a zip archive"):
-        return grouped({one.filename: archive.read(one) for one in visible if PurePosixPath(one.filename).name[0] != "."})
+        return grouped(
+            {one.filename: archive.read(one) for one in visible if PurePosixPath(one.filename).name[0] != "."}
+        )
 
 
 def decode(file: File, intake: Intake) -> str:
@@ -129,11 +139,15 @@ def decode(file: File, intake: Intake) -> str:
                 raise
             text = data.decode(given or "cp1252")
             if given is None:
-                intake.warn(f"{file.name} is not UTF-8, and was read as Windows-1252. Check its accents.", "encoding")
+                intake.warn(
+                    f"{file.name} is not UTF-8, and was read as Windows-1252. Check its accents.", "encoding"
+                )
     except LookupError:
         raise InputError(f"--encoding: '{given}' is not a known text encoding.") from None
     except UnicodeError as error:
-        raise InputError(f"{file.name} is not text in a known encoding. Save it as UTF-8, or give --encoding.") from error
+        raise InputError(
+            f"{file.name} is not text in a known encoding. Save it as UTF-8, or give --encoding."
+        ) from error
     if "\0" in text:
         raise InputError(f"{file.name} is not a text file. Check its type, or export it again.")
     return text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

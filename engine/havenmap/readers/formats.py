@@ -18,11 +18,29 @@ from havenmap.readers.options import Intake
 
 Content = Layer | networks.Edges
 Choices = dict[str, Callable[[], Content]]
-FORMATS = "CSV, TSV, xlsx, GeoJSON, GeoPackage, Shapefile, KML, KMZ, GeoParquet, GraphML, OR-Library and TSPLIB"
-_TEXT_SUFFIXES = ("", ".csv", ".tsv", ".txt", ".tab", ".dat", ".geojson", ".json", ".kml", ".graphml", ".xml", ".tsp")
-_BINARY_SUFFIXES = {".shp": "a shapefile", ".gpkg": "a GeoPackage", ".xlsx": "an xlsx workbook", ".zip": "a zip archive"} | (
-    {".kmz": "a KMZ archive", ".parquet": "a Parquet file", ".geoparquet": "a Parquet file"}
+FORMATS = (
+    "CSV, TSV, xlsx, GeoJSON, GeoPackage, Shapefile, KML, KMZ, GeoParquet, GraphML, OR-Library and TSPLIB"
 )
+_TEXT_SUFFIXES = (
+    "",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".tab",
+    ".dat",
+    ".geojson",
+    ".json",
+    ".kml",
+    ".graphml",
+    ".xml",
+    ".tsp",
+)
+_BINARY_SUFFIXES = {
+    ".shp": "a shapefile",
+    ".gpkg": "a GeoPackage",
+    ".xlsx": "an xlsx workbook",
+    ".zip": "a zip archive",
+} | ({".kmz": "a KMZ archive", ".parquet": "a Parquet file", ".geoparquet": "a Parquet file"})
 
 
 def _tsplib(file: File, text: str) -> Layer:
@@ -34,7 +52,9 @@ def _tsplib(file: File, text: str) -> Layer:
         raise InputError(f"{file.name}, row {number}: expected a number and two coordinates.")
     announced = re.search(r"DIMENSION\s*:?\s*(\d+)", head)
     if not rows or (announced and int(announced[1]) != len(rows)):
-        raise InputError(f"{file.name} has {len(rows)} points, not the DIMENSION that it announces. It may be cut short.")
+        raise InputError(
+            f"{file.name} has {len(rows)} points, not the DIMENSION that it announces. It may be cut short."
+        )
     text_columns = {title: [cells[at] for _, cells in rows] for at, title in enumerate(("id", "x", "y"))}
     layer = Layer(file.name, text_columns, np.array([number for number, _ in rows]))
     points = shapely.points(layer.numbers("x"), layer.numbers("y"))
@@ -47,7 +67,9 @@ def _xml(file: File, text: str) -> Choices:
     try:
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text), forbid_dtd=True)
     except DefusedXmlException as error:
-        raise InputError(f"{file.name} declares XML entities, which could name other files. Export it again.") from error
+        raise InputError(
+            f"{file.name} declares XML entities, which could name other files. Export it again."
+        ) from error
     kind = root.tag.rpartition("}")[2]
     if kind == "kml":
         return dict(vectors.kml(file, root))
@@ -59,13 +81,20 @@ def _xml(file: File, text: str) -> Choices:
 def _archive(file: File, intake: Intake) -> Choices:
     if "xl/workbook.xml" in open_archive(file).namelist():
         return {name: partial(tables.read_sheet, file, name, intake) for name in tables.sheet_names(file)}
-    members = [one for one in unpack(file) if one.suffix and one.suffix not in (".zip", ".kmz", ".xml", ".txt")]
+    members = [
+        one for one in unpack(file) if one.suffix and one.suffix not in (".zip", ".kmz", ".xml", ".txt")
+    ]
     choices: Choices = {}
     for member in members:
         if member.suffix in (*_TEXT_SUFFIXES, *_BINARY_SUFFIXES):
             stem = str(PurePosixPath(member.name).with_suffix(""))
-            inner = _choices(File(f"{file.name}/{member.name}", member.data, member.parts), intake, nested=True)
-            choices |= {name if name and name not in choices else f"{stem} {name}".strip(): one for name, one in inner.items()}
+            inner = _choices(
+                File(f"{file.name}/{member.name}", member.data, member.parts), intake, nested=True
+            )
+            choices |= {
+                name if name and name not in choices else f"{stem} {name}".strip(): one
+                for name, one in inner.items()
+            }
     return choices
 
 
@@ -84,7 +113,9 @@ def _choices(file: File, intake: Intake, nested: bool = False) -> Choices:
     if file.suffix in SHAPEFILE_PARTS:
         raise InputError(f"{file.name} is only a part of a shapefile. Choose the .shp file.")
     if file.suffix in _BINARY_SUFFIXES:
-        raise InputError(f"{file.name} is damaged, or is not {_BINARY_SUFFIXES[file.suffix]}. Export it again.")
+        raise InputError(
+            f"{file.name} is damaged, or is not {_BINARY_SUFFIXES[file.suffix]}. Export it again."
+        )
     if file.suffix not in _TEXT_SUFFIXES:
         raise InputError(f"{file.name}: Havenmap cannot read {file.suffix} files. It reads {FORMATS}.")
     text = decode(file, intake)
@@ -97,7 +128,9 @@ def _choices(file: File, intake: Intake, nested: bool = False) -> Choices:
     if "NODE_COORD_SECTION" in text[:5000]:
         return {"": partial(_tsplib, file, text)}
     if file.suffix == ".tsp":
-        raise InputError(f"{file.name} has no NODE_COORD_SECTION. Only TSPLIB files with coordinates can be read.")
+        raise InputError(
+            f"{file.name} has no NODE_COORD_SECTION. Only TSPLIB files with coordinates can be read."
+        )
     if file.suffix not in (".csv", ".tsv") and re.match(r"\s*\d+[ \t]+\d+[ \t]+\d+[ \t]*(\n|$)", text):
         return {"": partial(networks.or_library, file, text, intake)}
     return {"": partial(tables.read_delimited, file, text, intake)}
@@ -125,7 +158,9 @@ def _suits(choice: Callable[[], Content], suits: Callable[[Content], bool], inta
         del intake.notes[before:]
 
 
-def open_content(source: Any, intake: Intake, option: str = "", suits: Callable[[Content], bool] = lambda _: True) -> Content:
+def open_content(
+    source: Any, intake: Intake, option: str = "", suits: Callable[[Content], bool] = lambda _: True
+) -> Content:
     """Read a path, a frame or a networkx graph. `option` names the setting that picks among its layers."""
     if hasattr(source, "iloc"):
         return vectors.from_frame("The data frame", source)
@@ -136,16 +171,27 @@ def open_content(source: Any, intake: Intake, option: str = "", suits: Callable[
         choices = _choices(file, intake)
         if not choices:
             raise InputError(f"{file.name} holds nothing to read. Havenmap reads {FORMATS}.")
-        names, remedy = list(choices), f"Choose with --{option.replace('_', '-')}." if option else "Save one alone."
+        names, remedy = (
+            list(choices),
+            f"Choose with --{option.replace('_', '-')}." if option else "Save one alone.",
+        )
         if wanted is not None:
-            names = [name for name in names if wanted.casefold() in (name.casefold(), name.rpartition("/")[2].casefold())]
+            names = [
+                name
+                for name in names
+                if wanted.casefold() in (name.casefold(), name.rpartition("/")[2].casefold())
+            ]
             if not names:
-                raise InputError(f"{file.name} has no layer '{wanted}'. Its layers: {listing(filter(None, choices)) or 'only one'}.")
+                raise InputError(
+                    f"{file.name} has no layer '{wanted}'. Its layers: {listing(filter(None, choices)) or 'only one'}."
+                )
         elif len(names) > 1:
             names = [name for name in names if _suits(choices[name], suits, intake)]
             if len(names) != 1:
                 raise InputError(f"{file.name} has several layers: {listing(choices, 20)}. {remedy}")
-            intake.note(f"{file.name}: layer '{names[0]}' is the only suitable one of {listing(choices)}.", option)
+            intake.note(
+                f"{file.name}: layer '{names[0]}' is the only suitable one of {listing(choices)}.", option
+            )
         content = choices[names[0]]()
     if isinstance(content, Layer) and not len(content):
         raise InputError(f"{file.name} has no rows.")

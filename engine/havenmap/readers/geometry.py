@@ -14,11 +14,23 @@ from havenmap.readers.crs import WGS84, Frame
 from havenmap.readers.layer import Layer, plain
 from havenmap.readers.options import Intake
 
-_LONGITUDE = ("longitude", "lon", "long", "lng", "longitud", "longitudine", "langengrad", "laengengrad", "intptlon")
+_LONGITUDE = (
+    "longitude",
+    "lon",
+    "long",
+    "lng",
+    "longitud",
+    "longitudine",
+    "langengrad",
+    "laengengrad",
+    "intptlon",
+)
 _LATITUDE = ("latitude", "lat", "latitud", "latitudine", "breitengrad", "intptlat")
 _X = ("x", "easting", "east", "xcoord", "coordx", "pointx", "xcoordinate", "utmx", "rechtswert")
 _Y = ("y", "northing", "north", "ycoord", "coordy", "pointy", "ycoordinate", "utmy", "hochwert")
-_WKT = re.compile(r"(SRID=(\d+);)?\s*(MULTI)?(POINT|POLYGON|LINESTRING|GEOMETRYCOLLECTION)\s*(Z|M|ZM)?\s*[(E]", re.I)
+_WKT = re.compile(
+    r"(SRID=(\d+);)?\s*(MULTI)?(POINT|POLYGON|LINESTRING|GEOMETRYCOLLECTION)\s*(Z|M|ZM)?\s*[(E]", re.I
+)
 _SEXAGESIMAL = re.compile(
     r"(?P<before>[-NSEW]?)\s*(\d+(?:[.,]\d+)?)\s*[°º]?\s*(?:(\d+(?:[.,]\d+)?)\s*['′’]\s*)?"
     r"(?:(\d+(?:[.,]\d+)?)\s*(?:\"|″|''|”)\s*)?(?P<after>[NSEW]?)"
@@ -33,43 +45,66 @@ def _worded(layer: Layer, names: tuple[str, ...]) -> str | None:
 
 def coordinate_columns(layer: Layer, projected: bool = False) -> tuple[str, str] | None:
     """The columns that are named like coordinates."""
-    pairs = [(_worded(layer, _LONGITUDE), _worded(layer, _LATITUDE)), (_worded(layer, _X), _worded(layer, _Y))]
+    pairs = [
+        (_worded(layer, _LONGITUDE), _worded(layer, _LATITUDE)),
+        (_worded(layer, _X), _worded(layer, _Y)),
+    ]
     return next(((x, y) for x, y in pairs[:: -1 if projected else 1] if x and y and x != y), None)
 
 
 def wkt_column(layer: Layer) -> str | None:
     """The column that holds shapes as text."""
-    return next((title for title, cells in layer.text.items() if _WKT.match(next(filter(None, cells), ""))), None)
+    return next(
+        (title for title, cells in layer.text.items() if _WKT.match(next(filter(None, cells), ""))), None
+    )
 
 
 def _coordinates(layer: Layer, column: str) -> Floats:
     cells = layer.text[column]
-    angles = [_SEXAGESIMAL.fullmatch(cell) for cell in cells] if any(re.search("[°ºNSEW]", cell) for cell in cells[:20]) else []
+    angles = (
+        [_SEXAGESIMAL.fullmatch(cell) for cell in cells]
+        if any(re.search("[°ºNSEW]", cell) for cell in cells[:20])
+        else []
+    )
     if not angles or not all(angle or not cell for angle, cell in zip(angles, cells, strict=True)):
         return layer.numbers(column, blank=np.nan)
     values = np.full(len(cells), np.nan)
     for at, angle in enumerate(angles):
         if angle:
-            parts = (float((part or "0").replace(",", ".")) / 60**rank for rank, part in enumerate(angle.group(2, 3, 4)))
+            parts = (
+                float((part or "0").replace(",", ".")) / 60**rank
+                for rank, part in enumerate(angle.group(2, 3, 4))
+            )
             values[at] = sum(parts) * (-1 if set(angle["before"] + angle["after"]) & set("-SW") else 1)
     return values
 
 
 def _from_wkt(layer: Layer, column: str, intake: Intake) -> Layer:
     cells = layer.text[column]
-    shapes = shapely.from_wkt([re.sub(r"^SRID=\d+;", "", cell) or None for cell in cells], on_invalid="ignore")
-    for at in (at for at, cell in enumerate(cells) if shapes[at] is None and cell.casefold() not in numbers.MISSING):
-        raise InputError(f"{layer.file}, row {layer.rows[at]}, column '{column}': the shape is not valid WKT.")
+    shapes = shapely.from_wkt(
+        [re.sub(r"^SRID=\d+;", "", cell) or None for cell in cells], on_invalid="ignore"
+    )
+    for at in (
+        at for at, cell in enumerate(cells) if shapes[at] is None and cell.casefold() not in numbers.MISSING
+    ):
+        raise InputError(
+            f"{layer.file}, row {layer.rows[at]}, column '{column}': the shape is not valid WKT."
+        )
     intake.note(f"{layer.file}: shapes come from column '{column}'.", "x")
     marked = _WKT.match(next(filter(None, cells)))
     text = {title: cells for title, cells in layer.text.items() if title != column}
-    return replace(layer, text=text, geometry=shapes, crs=f"EPSG:{marked[2]}" if marked and marked[2] else None)
+    return replace(
+        layer, text=text, geometry=shapes, crs=f"EPSG:{marked[2]}" if marked and marked[2] else None
+    )
 
 
 def _from_columns(layer: Layer, x: str, y: str, intake: Intake) -> Layer:
     xy = np.column_stack([_coordinates(layer, x), _coordinates(layer, y)])
     lacking = np.isnan(xy).any(axis=1)
-    degrees = {_worded(layer, _LONGITUDE), _worded(layer, _LATITUDE)} == {x, y} or {plain(x), plain(y)} <= {*_LONGITUDE, *_LATITUDE}
+    degrees = {_worded(layer, _LONGITUDE), _worded(layer, _LATITUDE)} == {x, y} or {plain(x), plain(y)} <= {
+        *_LONGITUDE,
+        *_LATITUDE,
+    }
     # Geocoders write 0, 0 for an address that they could not find.
     if degrees and not lacking.all() and np.nanmedian(np.abs(xy).max(axis=1)) > 10:
         lacking |= (xy == 0).all(axis=1)

@@ -14,7 +14,20 @@ from havenmap.readers.options import Intake
 _IDS = ("id", "siteid", "zoneid", "nodeid", "geoid", "geoid20", "geoid10", "fips", "code", "insee", "osmid")
 _WEAK_IDS = ("site", "zone", "node", "tract", "key", "ref", "areakey")
 _ROW_NUMBERS = ("featureid", "objectid", "fid", "ogcfid", "gid", "index")
-_NAMES = ("name", "nom", "nombre", "nome", "naam", "label", "title", "sitename", "zonename", "town", "city", "county")
+_NAMES = (
+    "name",
+    "nom",
+    "nombre",
+    "nome",
+    "naam",
+    "label",
+    "title",
+    "sitename",
+    "zonename",
+    "town",
+    "city",
+    "county",
+)
 ROW_NUMBER = "row number"
 
 
@@ -38,7 +51,10 @@ class Lookup:
     def find(self, keys: Iterable[str]) -> Ints:
         """Each key's position, or -1."""
         keys = list(keys)
-        found = {key: self._exact[key] if key in self._exact else self._loose.get(canonical(key), -1) for key in set(keys)}
+        found = {
+            key: self._exact[key] if key in self._exact else self._loose.get(canonical(key), -1)
+            for key in set(keys)
+        }
         return indices([found[key] for key in keys])
 
 
@@ -63,10 +79,21 @@ class Keys:
         """The fit to each column, best first."""
         distinct, matches = list(set(keys) - {""}), []
         for column, lookup in self._lookups.items():
-            if len(distinct) > 300 and (lookup.find(sorted(distinct)[:: len(distinct) // 200]) < 0).all() and matches:
+            if (
+                len(distinct) > 300
+                and (lookup.find(sorted(distinct)[:: len(distinct) // 200]) < 0).all()
+                and matches
+            ):
                 continue
             found = lookup.find(distinct)
-            matches.append(Match(column, lookup, len(np.unique(found[found >= 0])), (found >= 0).sum() / max(1, len(distinct))))
+            matches.append(
+                Match(
+                    column,
+                    lookup,
+                    len(np.unique(found[found >= 0])),
+                    (found >= 0).sum() / max(1, len(distinct)),
+                )
+            )
         return sorted(matches, key=lambda match: -match.hits)
 
 
@@ -86,11 +113,21 @@ def choose_id(layer: Layer, wanted: str | None, flag: str) -> str:
         for row, key in zip(layer.rows, layer.text[column], strict=True):
             if not key or key in seen:
                 fault = f"id '{key}' is also in row {seen[key]}" if key else "the id is missing"
-                raise InputError(f"{layer.file}, row {row}, column '{column}': {fault}. Correct it, or use {flag}.")
+                raise InputError(
+                    f"{layer.file}, row {row}, column '{column}': {fault}. Correct it, or use {flag}."
+                )
             seen[key] = row
         return column
-    coded = [title for title in layer.text if re.search(r"(^|[\W_])(id|code)($|[\W_])", title, re.I) and plain(title) != "featureid"]
-    worded = [title for title in list(layer.text)[:1] if not all(re.fullmatch(r"[-+\d.,eE]+", cell) for cell in layer.text[title])]
+    coded = [
+        title
+        for title in layer.text
+        if re.search(r"(^|[\W_])(id|code)($|[\W_])", title, re.I) and plain(title) != "featureid"
+    ]
+    worded = [
+        title
+        for title in list(layer.text)[:1]
+        if not all(re.fullmatch(r"[-+\d.,eE]+", cell) for cell in layer.text[title])
+    ]
     usual = [layer.find([name]) for name in (*_WEAK_IDS, *_NAMES, *_ROW_NUMBERS)]
     return next((title for title in (*coded, *usual, *worded) if title and layer.is_key(title)), ROW_NUMBER)
 

@@ -33,7 +33,9 @@ class Layer:
     decimal: str | None = "point"  # None where the file does not show its decimal mark
 
     @classmethod
-    def of(cls, file: str, columns: Mapping[str, Sequence[Any]], count: int, geometry: Any, crs: Any) -> "Layer":
+    def of(
+        cls, file: str, columns: Mapping[str, Sequence[Any]], count: int, geometry: Any, crs: Any
+    ) -> "Layer":
         """Make a layer from typed columns."""
         text = {str(name): [numbers.as_text(cell) for cell in cells] for name, cells in columns.items()}
         typed = {
@@ -46,10 +48,14 @@ class Layer:
         return cls(file, text, np.arange(1, count + 1), typed, None if geometry is None else shapes, crs)
 
     @classmethod
-    def from_records(cls, file: str, records: Sequence[Mapping[str, Any]], geometry: Any, crs: Any) -> "Layer":
+    def from_records(
+        cls, file: str, records: Sequence[Mapping[str, Any]], geometry: Any, crs: Any
+    ) -> "Layer":
         """Make a layer from one mapping per row."""
         titles = dict.fromkeys(title for record in records for title in record)
-        limits.check(f"{file}, cells", len(titles) * len(records), limits.MATRIX_CELLS, "Drop unused columns.")
+        limits.check(
+            f"{file}, cells", len(titles) * len(records), limits.MATRIX_CELLS, "Drop unused columns."
+        )
         columns = {title: [one.get(title) for one in records] for title in titles}
         return cls.of(file, columns, len(records), geometry, crs)
 
@@ -76,7 +82,9 @@ class Layer:
         """A column that the user named."""
         found = wanted if wanted in self.text else self.find([plain(wanted)])
         if found is None:
-            raise InputError(f"{self.file} has no column '{wanted}'. Its columns are {listing(self.text, 15)}.")
+            raise InputError(
+                f"{self.file} has no column '{wanted}'. Its columns are {listing(self.text, 15)}."
+            )
         return found
 
     def values(self, column: str) -> tuple[Any, str]:
@@ -100,12 +108,16 @@ class Layer:
             raise InputError(problem)
         cells = self.text[column]
         if not (isinstance(values, np.ndarray) and values.dtype == float):
-            readings = (numbers.parse(one, self.decimal or "point") if isinstance(one, str) else one for one in values)
+            readings = (
+                numbers.parse(one, self.decimal or "point") if isinstance(one, str) else one for one in values
+            )
             values = np.array(list(readings), dtype=float)
         values = values.copy()
         for at in np.flatnonzero(~(np.isfinite(values) & (values >= least))):
             word = cells[at].casefold()
-            if blank is not None and (word in numbers.MISSING or (blank == np.inf and word in ("inf", "infinity", "∞"))):
+            if blank is not None and (
+                word in numbers.MISSING or (blank == np.inf and word in ("inf", "infinity", "∞"))
+            ):
                 values[at] = blank
                 continue
             fault = "is negative" if values[at] < least else "is not a number"

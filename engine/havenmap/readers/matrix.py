@@ -46,7 +46,11 @@ def _long_columns(layer: Layer, sites: Keys, candidates: Keys, intake: Intake) -
         if len(named) != 3:
             raise InputError("--matrix-columns needs three names: SITE,CANDIDATE,COST.")
         return layer.column(named[0]), layer.column(named[1]), layer.column(named[2])
-    named_cost, start, end = cost_column(layer, ()), layer.find(("site", *FROM)), layer.find(("candidate", *TO))
+    named_cost, start, end = (
+        cost_column(layer, ()),
+        layer.find(("site", *FROM)),
+        layer.find(("candidate", *TO)),
+    )
     titles = [title for title in layer.text if title != named_cost]
     if start and end:
         titles = [start, end]
@@ -70,22 +74,43 @@ def read_trips(layer: Layer, sites: Keys, candidates: Keys, intake: Intake) -> T
     unknown_columns = layer.is_key(corner) and sites.matches(keys)[0].share > 0.5 and not layer.find(TO)
     if intake.options.matrix_columns is not None or (across <= 0.5 and not unknown_columns):
         origin, destination, cost = _long_columns(layer, sites, candidates, intake)
-        intake.note(f"{layer.file}: '{origin}' names the site, '{destination}' the candidate and '{cost}' the cost.", "matrix_columns")
-        (origins, origin_of), (destinations, destination_of) = (_distinct(layer.text[one]) for one in (origin, destination))
+        intake.note(
+            f"{layer.file}: '{origin}' names the site, '{destination}' the candidate and '{cost}' the cost.",
+            "matrix_columns",
+        )
+        (origins, origin_of), (destinations, destination_of) = (
+            _distinct(layer.text[one]) for one in (origin, destination)
+        )
         costs = layer.numbers(cost, least=0, blank=np.inf)
-        return Trips(layer.file, origins, destinations, origin_of, destination_of, costs, layer.rows, unit_of(cost, intake))
+        return Trips(
+            layer.file,
+            origins,
+            destinations,
+            origin_of,
+            destination_of,
+            costs,
+            layer.rows,
+            unit_of(cost, intake),
+        )
     costs = np.column_stack([layer.numbers(title, least=0, blank=np.inf) for title in titles])
     down, along = (one.ravel() for one in np.indices(costs.shape))
     turned = _fit(sites, titles) + _fit(candidates, keys) > _fit(sites, keys) + _fit(candidates, titles)
-    intake.note(f"{layer.file}: each {'column' if turned else 'row'} is a site and each {'row' if turned else 'column'} a candidate.")
+    intake.note(
+        f"{layer.file}: each {'column' if turned else 'row'} is a site and each {'row' if turned else 'column'} a candidate."
+    )
     sides = (titles, keys, along, down) if turned else (keys, titles, down, along)
     return Trips(layer.file, *sides, costs.ravel(), layer.rows[down], intake.options.unit or "")
 
 
-def cost_table(trips: Trips, origin_rows: Ints, destination_columns: Ints, shape: tuple[int, int], intake: Intake) -> Floats:
+def cost_table(
+    trips: Trips, origin_rows: Ints, destination_columns: Ints, shape: tuple[int, int], intake: Intake
+) -> Floats:
     """Fill a table, given each key's row or column in it, or -1. Missing pairs are unreachable."""
     limits.check(f"{trips.file}, cells", shape[0] * shape[1], limits.MATRIX_CELLS, "Use fewer candidates.")
-    for keys, found, role in ((trips.origins, origin_rows, "site"), (trips.destinations, destination_columns, "candidate")):
+    for keys, found, role in (
+        (trips.origins, origin_rows, "site"),
+        (trips.destinations, destination_columns, "candidate"),
+    ):
         if unknown := [keys[at] for at in np.flatnonzero(found < 0)]:
             if len(unknown) == len(keys):
                 raise InputError(f"{trips.file}: none of {listing(unknown, 4)} is the id of a {role}.")
@@ -96,5 +121,7 @@ def cost_table(trips: Trips, origin_rows: Ints, destination_columns: Ints, shape
     table[rows[used], columns[used]] = trips.costs[used]
     for at in used[table[rows[used], columns[used]] != trips.costs[used]][:1]:
         pair = f"{trips.origins[trips.origin_of[at]]} to {trips.destinations[trips.destination_of[at]]}"
-        raise InputError(f"{trips.file}, row {trips.rows[at]}: {pair} is listed again with another cost. Keep one.")
+        raise InputError(
+            f"{trips.file}, row {trips.rows[at]}: {pair} is listed again with another cost. Keep one."
+        )
     return table

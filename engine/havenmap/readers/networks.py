@@ -42,14 +42,18 @@ class Network:
     graph: Graph
 
 
-def _edges(name: str, nodes: dict[str, Any], edges: list[tuple[str, str, Any]], directed: bool, crs: Any) -> Edges:
+def _edges(
+    name: str, nodes: dict[str, Any], edges: list[tuple[str, str, Any]], directed: bool, crs: Any
+) -> Edges:
     limits.check(f"{name}, nodes", len(nodes), limits.NETWORK_NODES, "Cut it down to your area.")
     if not nodes:
         raise InputError(f"{name} has no nodes.")
     position = {one: at for at, one in enumerate(nodes)}
     for number, edge in enumerate(edges, 1):
         if edge[0] not in position or edge[1] not in position:
-            raise InputError(f"{name}, edge {number}: it joins '{edge[0]}' and '{edge[1]}', which are not both nodes.")
+            raise InputError(
+                f"{name}, edge {number}: it joins '{edge[0]}' and '{edge[1]}', which are not both nodes."
+            )
     tables = ([{**record, "id": one} for one, record in nodes.items()], [record for *_, record in edges])
     node_layer, edge_layer = (Layer.from_records(name, records, None, crs) for records in tables)
     tails, heads = (indices([position[edge[end]] for edge in edges]) for end in (0, 1))
@@ -78,14 +82,18 @@ def from_networkx(graph: Any) -> Edges:
 
 def or_library(file: File, text: str, intake: Intake) -> Edges:
     """`nodes edges p`, then a line per edge. Where an edge is listed twice, the last length stands."""
-    (_, header), *lines = [(number, line.split()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    (_, header), *lines = [
+        (number, line.split()) for number, line in enumerate(text.split("\n"), 1) if line.strip()
+    ]
     size, count, p = map(int, header)
     limits.check(f"{file.name}, sites", size, limits.SITES, "Use a smaller file.")
     lengths = {}
     for number, cells in lines:
         valid = len(cells) == 3 and all(re.fullmatch(r"\d+(\.\d*)?", cell) for cell in cells)
         if not valid or not all(cell.isdigit() and 1 <= int(cell) <= size for cell in cells[:2]):
-            raise InputError(f"{file.name}, row {number}: expected two nodes from 1 to {size} and a length of 0 or more.")
+            raise InputError(
+                f"{file.name}, row {number}: expected two nodes from 1 to {size} and a length of 0 or more."
+            )
         lengths[tuple(sorted(map(int, cells[:2])))] = float(cells[2])
     if len(lines) != count:
         raise InputError(f"{file.name} announces {count} edges but has {len(lines)}. It may be cut short.")
@@ -101,7 +109,10 @@ def _speeds_kph(edges: Layer, intake: Intake) -> Floats:
         if values := [float(one) for one in re.findall(r"\d+\.?\d*", cell) if float(one) > 0]:
             speeds[at] = np.mean(values) * (_KM_PER_MILE if "mph" in f"{cell} {column}".lower() else 1)
     if (unknown := np.isnan(speeds)).any():
-        intake.warn(f"{edges.file}: {unknown.sum()} of {len(edges)} roads give no speed, and got {DEFAULT_SPEED_KPH:g} km/h.", "cost")
+        intake.warn(
+            f"{edges.file}: {unknown.sum()} of {len(edges)} roads give no speed, and got {DEFAULT_SPEED_KPH:g} km/h.",
+            "cost",
+        )
     return np.where(unknown, DEFAULT_SPEED_KPH, speeds)
 
 
@@ -112,7 +123,10 @@ def _costs(edges: Layer, lengths: Floats, unit: str, intake: Intake) -> tuple[Fl
         return lengths, unit
     for names, per_minute in ((("minutes", "timemin", "traveltimemin"), 1), (("traveltime", "seconds"), 60)):
         if column := edges.find(names):
-            intake.note(f"{edges.file}: times come from '{column}', read as {'minutes' if per_minute == 1 else 'seconds'}.", "cost")
+            intake.note(
+                f"{edges.file}: times come from '{column}', read as {'minutes' if per_minute == 1 else 'seconds'}.",
+                "cost",
+            )
             return edges.numbers(column, least=0) / per_minute, "min"
     if unit != "km":
         raise InputError(f"{edges.file}: --cost time needs a column called minutes, or a coordinate system.")
@@ -126,14 +140,21 @@ def from_edges(raw: Edges, frame: Frame, intake: Intake, option: str) -> Network
     lines: Array | None = None
     if columns := coordinate_columns(nodes, projected=True):
         xy = np.column_stack([nodes.numbers(column) for column in columns])
-        bends = shapely.from_wkt([cell or None for cell in edges.text.get("geometry", [])], on_invalid="ignore")
+        bends = shapely.from_wkt(
+            [cell or None for cell in edges.text.get("geometry", [])], on_invalid="ignore"
+        )
         points, owners = shapely.get_coordinates(np.array(bends, dtype=object), return_index=True)
         moved = frame.place(np.r_[xy, points], nodes.crs, nodes.file, intake, option)
         xy, lines = moved[: len(xy)], np.full(len(edges), None)
-        for owner, line in zip(np.unique(owners), np.split(moved[len(xy) :], np.flatnonzero(np.diff(owners)) + 1), strict=False):
+        for owner, line in zip(
+            np.unique(owners), np.split(moved[len(xy) :], np.flatnonzero(np.diff(owners)) + 1), strict=False
+        ):
             lines[owner] = line
         nodes = replace(nodes, geometry=shapely.points(xy))
-    geographic, column = xy is not None and bool(frame.geographic), edges.find(("length", "weight", "distance", "cost"))
+    geographic, column = (
+        xy is not None and bool(frame.geographic),
+        edges.find(("length", "weight", "distance", "cost")),
+    )
     if column is not None:
         in_metres = geographic and column.lower() == "length"
         lengths = edges.numbers(column, least=0) / (1000 if in_metres else 1)
@@ -144,7 +165,12 @@ def from_edges(raw: Edges, frame: Frame, intake: Intake, option: str) -> Network
     else:
         raise InputError(f"{nodes.file}: the edges need a length or a weight, or the nodes need x and y.")
     costs, unit = _costs(edges, lengths, unit, intake)
-    return Network(nodes, Graph.build(len(nodes), raw.tails, raw.heads, costs, two_way=not raw.directed, unit=unit, xy=xy, lines=lines))
+    return Network(
+        nodes,
+        Graph.build(
+            len(nodes), raw.tails, raw.heads, costs, two_way=not raw.directed, unit=unit, xy=xy, lines=lines
+        ),
+    )
 
 
 def from_lines(layer: Layer, frame: Frame, intake: Intake, option: str) -> Network:
@@ -153,18 +179,26 @@ def from_lines(layer: Layer, frame: Frame, intake: Intake, option: str) -> Netwo
     geographic = bool(frame.geographic)
     parts, owners = shapely.get_parts(layer.geometry, return_index=True)
     points, part_of = shapely.get_coordinates(parts, return_index=True)
-    limits.check(f"{layer.file}, road vertices", len(points), limits.NETWORK_NODES, "Cut it down to your area.")
+    limits.check(
+        f"{layer.file}, road vertices", len(points), limits.NETWORK_NODES, "Cut it down to your area."
+    )
     # Vertices count as one within about 10 cm, or a millionth of a plane's extent.
     tolerance = 1e-6 if geographic else 1e-6 * np.ptp(points, axis=0).max()
     steps = np.flatnonzero(part_of[1:] == part_of[:-1])
     xy, node_of = _merged(points, tolerance)
-    tails, heads, roads = _split_at_junctions(flattened(xy, geographic), node_of[steps], node_of[steps + 1], owners[part_of[steps]], tolerance)
+    tails, heads, roads = _split_at_junctions(
+        flattened(xy, geographic), node_of[steps], node_of[steps + 1], owners[part_of[steps]], tolerance
+    )
     pieces = straight(xy[tails], xy[heads], geographic)
     lengths = np.bincount(roads, pieces, len(layer))
     totals, unit = _costs(layer, lengths, "km" if geographic else "", intake)
     costs, way = pieces * totals[roads] / np.maximum(lengths[roads], 1e-300), directions(layer)[roads]
     along, against = way >= 0, way <= 0
-    arcs = (np.r_[tails[along], heads[against]], np.r_[heads[along], tails[against]], np.r_[costs[along], costs[against]])
+    arcs = (
+        np.r_[tails[along], heads[against]],
+        np.r_[heads[along], tails[against]],
+        np.r_[costs[along], costs[against]],
+    )
     nodes = Layer.of(layer.file, {"id": range(1, len(xy) + 1)}, len(xy), shapely.points(xy), None)
     return Network(nodes, Graph.build(len(xy), *arcs, two_way=False, unit=unit, xy=xy))
 
@@ -182,10 +216,14 @@ def _merged(points: Floats, tolerance: float) -> tuple[Floats, Ints]:
     return points[kept], node_of
 
 
-def _split_at_junctions(xy: Floats, tails: Ints, heads: Ints, roads: Ints, tolerance: float) -> tuple[Ints, Ints, Ints]:
+def _split_at_junctions(
+    xy: Floats, tails: Ints, heads: Ints, roads: Ints, tolerance: float
+) -> tuple[Ints, Ints, Ints]:
     loose = np.flatnonzero(np.bincount(np.r_[tails, heads], minlength=len(xy)) == 1)
     segments = shapely.linestrings(np.stack([xy[tails], xy[heads]], axis=1))
-    ends, touched = shapely.STRtree(segments).query(shapely.points(xy[loose]), predicate="dwithin", distance=tolerance)
+    ends, touched = shapely.STRtree(segments).query(
+        shapely.points(xy[loose]), predicate="dwithin", distance=tolerance
+    )
     inner = (loose[ends] != tails[touched]) & (loose[ends] != heads[touched])
     every = np.arange(len(tails))
     nodes, segment = np.r_[tails, loose[ends[inner]], heads], np.r_[every, touched[inner], every]

@@ -61,7 +61,9 @@ def typed(cells: Sequence[str], decimal: str) -> Any:
     if coded or 2 * words > len(cells) or all(value is None or value != value for value in known.values()):
         return list(cells)
     if words:
-        return np.array([cell if value is None else value for cell, value in zip(cells, values, strict=True)], object)
+        return np.array(
+            [cell if value is None else value for cell, value in zip(cells, values, strict=True)], object
+        )
     return np.array(values, dtype=float)
 
 

@@ -23,7 +23,9 @@ class ReadOptions:
     name: str | None = _option("column of site names")
     x: str | None = _option("column of longitudes or eastings")
     y: str | None = _option("column of latitudes or northings")
-    crs: str | None = _option("the sites' coordinate system, such as EPSG:4326, or none for a plain plane", "CRS")
+    crs: str | None = _option(
+        "the sites' coordinate system, such as EPSG:4326, or none for a plain plane", "CRS"
+    )
     layer: str | None = _option("layer or sheet that holds the sites", "NAME")
     encoding: str | None = _option("text encoding, such as cp1250", "NAME")
     decimal: str | None = _option("decimal mark in tables", choices=("point", "comma"))
@@ -42,7 +44,9 @@ class ReadOptions:
     network_crs: str | None = _option("the roads' coordinate system", "CRS")
     cost: str | None = _option("what to measure on roads", choices=("length", "time"))
     links: Any = _option("which sites are neighbours: from, to and, if known, length", "FILE")
-    add_link: tuple[str, ...] = _option("add a link, such as a ferry; may be repeated", "A,B[,LENGTH]", default=())
+    add_link: tuple[str, ...] = _option(
+        "add a link, such as a ferry; may be repeated", "A,B[,LENGTH]", default=()
+    )
     remove_link: tuple[str, ...] = _option("remove a link; may be repeated", "A,B", default=())
     neighbours: str | None = _option("how to link points", choices=("delaunay", "gabriel"))
     gap: float | None = _option("widest gap between zones that still counts as a border", "DISTANCE")
@@ -77,7 +81,11 @@ class ReadOptions:
 
     def given(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
-        values = {one.name: getattr(self, one.name) for one in fields(self) if getattr(self, one.name) != one.default}
+        values = {
+            one.name: getattr(self, one.name)
+            for one in fields(self)
+            if getattr(self, one.name) != one.default
+        }
         return {name: str(value) if isinstance(value, Path) else value for name, value in values.items()}
 
 

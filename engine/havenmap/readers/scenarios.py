@@ -21,7 +21,9 @@ _GROUPS = ("scenario", "scenarioid", "fire", "fireid", "firename", "event", "nam
 def _listed_zones(layer: Layer, region: Region) -> tuple[Ints, Ints]:
     column = layer.find(("zone", "zoneid", "site", "node", "id"))
     if column is None:
-        raise InputError(f"{layer.file} needs polygons, or columns called scenario and zone. It has {listing(layer.text)}.")
+        raise InputError(
+            f"{layer.file} needs polygons, or columns called scenario and zone. It has {listing(layer.text)}."
+        )
     cells = layer.text[column]
     zones = Lookup(region.sites.ids).find(cells)
     for at in np.flatnonzero(zones < 0):
@@ -35,16 +37,25 @@ def from_layer(layer: Layer, region: Region, group: str | None, intake: Intake) 
     if layer.geometry is None and geometry.wkt_column(layer) is None:
         rows, zones = _listed_zones(layer, region)
     elif sites.xy is None:
-        raise InputError(f"{layer.file} holds shapes, but the sites have no coordinates. Use a table of zones.")
+        raise InputError(
+            f"{layer.file} holds shapes, but the sites have no coordinates. Use a table of zones."
+        )
     else:
         bounds = np.array([sites.xy.min(axis=0), sites.xy.max(axis=0)])
-        frame = Frame(region.geographic, None, float(bounds[:, 0].mean()) if region.geographic else None, bounds)
-        layer = geometry.placed(geometry.with_geometry(layer, intake, sites=False), frame, intake, "scenario_crs")
+        frame = Frame(
+            region.geographic, None, float(bounds[:, 0].mean()) if region.geographic else None, bounds
+        )
+        layer = geometry.placed(
+            geometry.with_geometry(layer, intake, sites=False), frame, intake, "scenario_crs"
+        )
         targets = shapely.points(sites.xy) if sites.shapes is None else sites.shapes
         rows, zones = shapely.STRtree(targets).query(layer.geometry, predicate="intersects")
     column = layer.find(_GROUPS) if group is None else layer.column(group)
     if column is None:
-        intake.warn(f"{layer.file}: each row is a fire of its own. Its columns: {listing(layer.text)}.", "scenario_column")
+        intake.warn(
+            f"{layer.file}: each row is a fire of its own. Its columns: {listing(layer.text)}.",
+            "scenario_column",
+        )
     names = np.array(layer.text[column] if column else [f"Fire {row}" for row in layer.rows], dtype=object)
     for at in np.flatnonzero(names == "")[:1]:
         raise InputError(f"{layer.file}, row {layer.rows[at]}: the scenario's name ('{column}') is missing.")
@@ -55,7 +66,9 @@ def from_layer(layer: Layer, region: Region, group: str | None, intake: Intake) 
         given = np.unique(weights[(names == name) & ~np.isnan(weights)])
         if len(given) != 1:
             row = layer.rows[names == name][-1]
-            raise InputError(f"{layer.file}, row {row}: scenario '{name}' has {len(given)} weights. Give it one.")
+            raise InputError(
+                f"{layer.file}, row {row}: scenario '{name}' has {len(given)} weights. Give it one."
+            )
         if len(burning := np.unique(zones[names[rows] == name])):
             scenarios.append(Scenario(name, [sites.ids[at] for at in burning], float(given[0])))
         else:

@@ -19,7 +19,9 @@ from havenmap.readers.layer import Layer, plain
 from havenmap.readers.options import Intake
 
 Lines = list[tuple[int, list[str]]]  # row number and cells
-_SURE_NAMES = frozenset(("id", "x", "y", "lat", "lon", "long", "lng", "latitude", "longitude", "from", "to", "wkt"))
+_SURE_NAMES = frozenset(
+    ("id", "x", "y", "lat", "lon", "long", "lng", "latitude", "longitude", "from", "to", "wkt")
+)
 _FOOTER = re.compile(r"(#.*|(grand )?totals?:?|sum|summe|gesamt)", re.IGNORECASE)
 _INVISIBLE = " \t\u00a0\u200b\ufeff"
 _MOST_COLUMNS = 30_000
@@ -42,7 +44,12 @@ def read_delimited(file: File, text: str, intake: Intake) -> Layer:
     csv.field_size_limit(max(csv.field_size_limit(), limits.FILE_BYTES))
     declared = re.match(r'"?sep=(.)"?[,;]*\n', text, re.IGNORECASE)
     delimiter = declared[1] if declared else _delimiter(text)
-    reader = csv.reader(io.StringIO(re.sub(r'" +(?=[,;\t\n]|$)', '"', text)), delimiter=delimiter, skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        io.StringIO(re.sub(r'" +(?=[,;\t\n]|$)', '"', text)),
+        delimiter=delimiter,
+        skipinitialspace=True,
+        strict=True,
+    )
     lines: Lines = []
     try:
         for cells in reader:
@@ -50,11 +57,19 @@ def read_delimited(file: File, text: str, intake: Intake) -> Layer:
                 lines.append((reader.line_num, [cell.strip(_INVISIBLE) for cell in cells]))
     except csv.Error as error:
         row = lines[-1][0] + 1 if lines else 1
-        raise InputError(f"{file.name}, row {row}: a quotation mark is out of place or never closed.") from error
+        raise InputError(
+            f"{file.name}, row {row}: a quotation mark is out of place or never closed."
+        ) from error
     layer = _layer(file.name, lines, intake, ends_cleanly=text.endswith("\n"))
     marks = numbers.decimal_marks(cell for cells in layer.text.values() for cell in cells[:200])
-    usual = "point" if delimiter in ", " or not any("," in line for line in text[:100_000].split("\n")[1:]) else None
-    decimal = intake.options.decimal or (marks.pop() if len(marks) == 1 else None if delimiter == ";" else usual)
+    usual = (
+        "point"
+        if delimiter in ", " or not any("," in line for line in text[:100_000].split("\n")[1:])
+        else None
+    )
+    decimal = intake.options.decimal or (
+        marks.pop() if len(marks) == 1 else None if delimiter == ";" else usual
+    )
     if decimal == "comma":
         intake.note(f"{file.name}: numbers have a decimal comma.", "decimal")
     return replace(layer, decimal=decimal)
@@ -64,7 +79,11 @@ def sheet_names(file: File) -> list[str]:
     """The visible sheets of a workbook that hold anything."""
     with parsing(file.name, "an xlsx workbook"):
         sheets = (one for one in _workbook(file).worksheets if one.sheet_state == "visible")
-        return [one.title for one in sheets if any(any(row) for row in one.iter_rows(max_row=50, values_only=True))]
+        return [
+            one.title
+            for one in sheets
+            if any(any(row) for row in one.iter_rows(max_row=50, values_only=True))
+        ]
 
 
 def _workbook(file: File) -> Any:
@@ -92,8 +111,12 @@ def read_sheet(file: File, name: str, intake: Intake) -> Layer:
         sheet.reset_dimensions()
         for number, row in enumerate(sheet.iter_rows(), 1):
             lines.append((number, [_shown(cell) for cell in row]))
-            limits.check(f"{file.name}, cells", cells := cells + len(row) + 1, limits.MATRIX_CELLS, "Cut it down.")
-    return replace(_layer(file.name, lines, intake, ends_cleanly=True), decimal=intake.options.decimal or "point")
+            limits.check(
+                f"{file.name}, cells", cells := cells + len(row) + 1, limits.MATRIX_CELLS, "Cut it down."
+            )
+    return replace(
+        _layer(file.name, lines, intake, ends_cleanly=True), decimal=intake.options.decimal or "point"
+    )
 
 
 def _filled(cells: list[str]) -> int:
@@ -118,7 +141,9 @@ def _is_second_header(rows: list[list[str]]) -> bool:
     first, *rest = rows[:30]
     if not rest or any(map(numbers.looks_numeric, first)):
         return False
-    numeric = (at for at in range(len(first)) if 2 * sum(numbers.looks_numeric(row[at]) for row in rest) > len(rest))
+    numeric = (
+        at for at in range(len(first)) if 2 * sum(numbers.looks_numeric(row[at]) for row in rest) > len(rest)
+    )
     words = [first[at] for at in numeric if first[at].casefold() not in numbers.MISSING]
     return len(words) > 1 or (len(words) == 1 and (len(words[0]) > 12 or not first[0]))
 
@@ -136,12 +161,16 @@ def _layer(name: str, lines: Lines, intake: Intake, ends_cleanly: bool) -> Layer
     while body and _filled(header) > 1:
         number, cells = body[-1]
         first = next(cell for cell in cells if cell)
-        if not (_FOOTER.fullmatch(first) or (_filled(cells) == 1 and (first.count(" ") > 2 or ": " in first))):
+        if not (
+            _FOOTER.fullmatch(first) or (_filled(cells) == 1 and (first.count(" ") > 2 or ": " in first))
+        ):
             break
         extra, body = [*extra, number], body[:-1]
     if extra:
         body = [line for line in body if line[0] not in extra]
-        intake.warn(f"{name}: left out as totals, remarks or repeated headers: row {listing(sorted(set(extra)))}.")
+        intake.warn(
+            f"{name}: left out as totals, remarks or repeated headers: row {listing(sorted(set(extra)))}."
+        )
     if not body:
         raise InputError(f"{name} has a header but no rows of data.")
     width = len(header)

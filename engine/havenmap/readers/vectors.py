@@ -38,7 +38,9 @@ def from_frame(name: str, frame: Any) -> Layer:
     active = getattr(frame, "active_geometry_name", None)
     cells = frame.drop(columns=[active] if active else []).astype(object)
     columns = {title: list(column) for title, column in cells.where(cells.notna(), None).items()}
-    return Layer.of(name, columns, len(frame), list(frame.geometry) if active else None, frame.crs if active else None)
+    return Layer.of(
+        name, columns, len(frame), list(frame.geometry) if active else None, frame.crs if active else None
+    )
 
 
 def geojson(file: File, text: str) -> Layer:
@@ -70,7 +72,10 @@ def shapefile(file: File, intake: Intake) -> Layer:
             raise InputError(f"{file.name} needs its {suffix} file. Keep all parts together, or zip them.")
     shapes, index, table = file.data, file.parts[".shx"], file.parts[".dbf"]
     count, header, record = struct.unpack_from("<IHH", table, 4)
-    whole = all(part[:4] == b"\0\0\x27\x0a" and 2 * struct.unpack_from(">I", part, 24)[0] <= len(part) for part in (shapes, index))
+    whole = all(
+        part[:4] == b"\0\0\x27\x0a" and 2 * struct.unpack_from(">I", part, 24)[0] <= len(part)
+        for part in (shapes, index)
+    )
     if not whole or header + count * record > len(table) or count != (len(index) - 100) // 8:
         raise InputError(f"{file.name} is cut short, or its parts do not belong together. Export it again.")
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
@@ -109,7 +114,9 @@ def _geopackage_layer(file: File, table: str, shape_column: str, system: int) ->
     columns = {title: [row[at] for row in rows] for at, title in enumerate(titles)}
     # A geometry is a header, an envelope whose size the flags give, and then plain WKB.
     blobs = [blob and blob[8 + (0, 32, 48, 48, 64)[blob[3] >> 1 & 7] :] for blob in columns.pop(shape_column)]
-    sql = "SELECT organization, organization_coordsys_id, definition FROM gpkg_spatial_ref_sys WHERE srs_id = ?"
+    sql = (
+        "SELECT organization, organization_coordsys_id, definition FROM gpkg_spatial_ref_sys WHERE srs_id = ?"
+    )
     authority, code, definition = _query(file, sql, system)[1][0]
     undefined = system <= 0 or definition.lower().startswith(("undefined", "local_cs"))
     crs = f"EPSG:{code}" if authority.upper() == "EPSG" else None if undefined else definition
@@ -130,7 +137,9 @@ def parquet(file: File) -> Layer:
     about = source.metadata
     size = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
     limits.check(f"{file.name}, unpacked bytes", size, limits.UNPACKED_BYTES, "Cut it down to your area.")
-    limits.check(f"{file.name}, cells", about.num_rows * about.num_columns, limits.MATRIX_CELLS, "Cut it down.")
+    limits.check(
+        f"{file.name}, cells", about.num_rows * about.num_columns, limits.MATRIX_CELLS, "Cut it down."
+    )
     table = source.read()
     if b"geo" not in (about.metadata or {}):
         return Layer.of(file.name, table.to_pydict(), len(table), None, None)
@@ -138,11 +147,15 @@ def parquet(file: File) -> Layer:
     shape = geo["columns"][geo["primary_column"]]
     if shape["encoding"] != "WKB":
         raise InputError(f"{file.name} stores shapes as {shape['encoding']}. Export it with WKB geometry.")
-    columns = table.drop_columns([name for name in table.column_names if name.startswith("__index")]).to_pydict()
+    columns = table.drop_columns(
+        [name for name in table.column_names if name.startswith("__index")]
+    ).to_pydict()
     geometry = shapely.from_wkb(columns[geo["primary_column"]], on_invalid="fix")
     crs = shape.get("crs", WGS84)
     columns = {title: cells for title, cells in columns.items() if title not in geo["columns"]}
-    return Layer.of(file.name, columns, len(table), geometry, json.dumps(crs) if isinstance(crs, dict) else crs)
+    return Layer.of(
+        file.name, columns, len(table), geometry, json.dumps(crs) if isinstance(crs, dict) else crs
+    )
 
 
 def _kml_points(element: Any) -> Any:
@@ -155,11 +168,21 @@ def _kml_shape(placemark: Any) -> Any:
     polygons = [
         shapely.Polygon(rings[0], rings[1:])
         for polygon in placemark.findall(".//{*}Polygon")
-        if (rings := [_kml_points(ring) for side in ("outer", "inner") for ring in polygon.findall(f"{{*}}{side}BoundaryIs/{{*}}LinearRing")])
+        if (
+            rings := [
+                _kml_points(ring)
+                for side in ("outer", "inner")
+                for ring in polygon.findall(f"{{*}}{side}BoundaryIs/{{*}}LinearRing")
+            ]
+        )
     ]
     lines = [shapely.LineString(_kml_points(line)) for line in placemark.findall(".//{*}LineString")]
     points = [shapely.Point(_kml_points(point)[0]) for point in placemark.findall(".//{*}Point")]
-    for parts, several in ((polygons, shapely.MultiPolygon), (lines, shapely.MultiLineString), (points, shapely.MultiPoint)):
+    for parts, several in (
+        (polygons, shapely.MultiPolygon),
+        (lines, shapely.MultiLineString),
+        (points, shapely.MultiPoint),
+    ):
         if parts:
             return parts[0] if len(parts) == 1 else several(parts)
     return None
@@ -182,5 +205,7 @@ def kml(file: File, root: Any) -> Layers:
         if placemarks := folder.findall("{*}Placemark"):
             folders.setdefault(folder.findtext("{*}name", "placemarks").strip(), []).extend(placemarks)
     if not folders:
-        raise InputError(f"{file.name} holds no placemarks. If it only links to a map, export the map itself.")
+        raise InputError(
+            f"{file.name} holds no placemarks. If it only links to a map, export the map itself."
+        )
     return {name: partial(_kml_layer, file.name, placemarks) for name, placemarks in folders.items()}

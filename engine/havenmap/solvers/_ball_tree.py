@@ -54,11 +54,15 @@ def _stamp(basis: Basis, tree: Tree) -> None:
     tree.counters[CLOCK] += 1
     for held in basis.holder:
         if held >= len(basis.holder):
-            tree.used[held - len(basis.holder)] = max(tree.used[held - len(basis.holder)], tree.counters[CLOCK])
+            tree.used[held - len(basis.holder)] = max(
+                tree.used[held - len(basis.holder)], tree.counters[CLOCK]
+            )
 
 
 @compiled
-def _bound(lp: Lp, basis: Basis, tree: Tree, pool: tuple[Array, Array, Array], cutoff: float, slack: Array) -> tuple[int, float]:
+def _bound(
+    lp: Lp, basis: Basis, tree: Tree, pool: tuple[Array, Array, Array], cutoff: float, slack: Array
+) -> tuple[int, float]:
     """Solve a node's LP, bringing in the pool's rows as they are violated."""
     pool_rows, pool_by_column, pool_least = pool
     resets = 0
@@ -155,12 +159,16 @@ def _undo(lp: Lp, tree: Tree, depth: int, row: int) -> None:
 
 
 @compiled
-def _choose(lp: Lp, basis: Basis, kept: Basis, tree: Tree, nearest: Ints, value: float, cutoff: float) -> bool:
+def _choose(
+    lp: Lp, basis: Basis, kept: Basis, tree: Tree, nearest: Ints, value: float, cutoff: float
+) -> bool:
     """Try a few promising balls for some pivots each, and store the best at the current depth."""
     depth, width = tree.counters[DEPTH], len(lp.cost)
     ball, merit, tried = np.zeros(width, np.int8), np.empty(len(nearest)), np.zeros(_TRIALS)
     for site in range(len(nearest)):
-        merit[site] = tree.promise[site] * _ball(lp, basis.point, nearest[site], ball) * (1 + 0.5 * np.random.random())
+        merit[site] = (
+            tree.promise[site] * _ball(lp, basis.point, nearest[site], ball) * (1 + 0.5 * np.random.random())
+        )
     copy(basis, kept)
     best, trials, room = -1.0, 0, cutoff - value
     for _ in range(4 * _TRIALS):
@@ -181,10 +189,15 @@ def _choose(lp: Lp, basis: Basis, kept: Basis, tree: Tree, nearest: Ints, value:
             tree.counters[PIVOTS] += made + 2
             _undo(lp, tree, depth, row)
             copy(kept, basis)
-        tree.promise[site] = 0.5 * min(tree.promise[site], 1.0) + 0.5 * np.sqrt(min(gains[0], 1) * min(gains[1], 1)) / balance
+        tree.promise[site] = (
+            0.5 * min(tree.promise[site], 1.0) + 0.5 * np.sqrt(min(gains[0], 1) * min(gains[1], 1)) / balance
+        )
         score = min(gains[0], room) * min(gains[1], room) * (3 if gains.max() > room else 1)
         if score > best:
-            best, tree.first_opens[depth] = score, gains[1] <= gains[0] if gains.max() <= room else gains[1] > room
+            best, tree.first_opens[depth] = (
+                score,
+                gains[1] <= gains[0] if gains.max() <= room else gains[1] > room,
+            )
             for column in range(width):
                 tree.balls[depth, column] = ball[column]
         if gains.min() > room:
@@ -194,7 +207,16 @@ def _choose(lp: Lp, basis: Basis, kept: Basis, tree: Tree, nearest: Ints, value:
 
 @compiled
 def search(
-    lp: Lp, basis: Basis, kept: Basis, tree: Tree, pool: tuple[Array, Array, Array], nearest: Ints, p: int, exactly: bool, pivots: int, seed: int
+    lp: Lp,
+    basis: Basis,
+    kept: Basis,
+    tree: Tree,
+    pool: tuple[Array, Array, Array],
+    nearest: Ints,
+    p: int,
+    exactly: bool,
+    pivots: int,
+    seed: int,
 ) -> int:
     """Go on for some pivots. After FOUND the point is a layout, and its node is met again on the next call."""
     np.random.seed(seed)
@@ -202,7 +224,9 @@ def search(
     cutoff, end = p * lp.cost.max() + 1e-7, tree.counters[PIVOTS] + pivots
     while tree.counters[PIVOTS] < end:
         depth = tree.counters[DEPTH]
-        status, value = (CUT_OFF, 0.0) if exactly and lp.upper.sum() < p else _bound(lp, basis, tree, pool, cutoff, slack)
+        status, value = (
+            (CUT_OFF, 0.0) if exactly and lp.upper.sum() < p else _bound(lp, basis, tree, pool, cutoff, slack)
+        )
         tree.counters[NODES] += 1
         for _ in range(_ROOT_ROUNDS if depth == 0 else _ROUNDS):
             if status != SOLVED or not _tighten(lp, basis, tree, pool):
@@ -232,7 +256,10 @@ def search(
                         lp.upper[column] = 0.0
                     elif share < 1e-4:
                         unused = column
-                tree.bounds[depth, 0, column], tree.bounds[depth, 1, column] = lp.lower[column], lp.upper[column]
+                tree.bounds[depth, 0, column], tree.bounds[depth, 1, column] = (
+                    lp.lower[column],
+                    lp.upper[column],
+                )
                 total += share
                 if min(share, 1 - share) > farthest and lp.lower[column] < lp.upper[column]:
                     fractional, farthest = column, min(share, 1 - share)
@@ -242,10 +269,15 @@ def search(
                 continue
             if fractional < 0 or not _choose(lp, basis, kept, tree, nearest, value, cutoff):
                 tree.balls[depth].fill(0)
-                tree.balls[depth, fractional if fractional >= 0 else unused], tree.first_opens[depth] = 1, True
+                tree.balls[depth, fractional if fractional >= 0 else unused], tree.first_opens[depth] = (
+                    1,
+                    True,
+                )
             tree.on_second[depth] = False
         _stamp(basis, tree)
-        tree.pinned[depth] = _take(lp, tree, tree.balls[depth], tree.first_opens[depth] != tree.on_second[depth])
+        tree.pinned[depth] = _take(
+            lp, tree, tree.balls[depth], tree.first_opens[depth] != tree.on_second[depth]
+        )
         tree.counters[DEPTH] = depth + 1
         if tree.pinned[depth] == -2:
             return STUCK

@@ -47,7 +47,14 @@ def _seed_row(problem: Any, rows: Ints, trips: Floats, count: int, free: Array, 
 
 @compiled
 def _core(
-    objective: Objective, problem: Any, target: float, lists: Any, count: int, free: Array, core: Ints, space: Any
+    objective: Objective,
+    problem: Any,
+    target: float,
+    lists: Any,
+    count: int,
+    free: Array,
+    core: Ints,
+    space: Any,
 ) -> int:
     """Open free columns, farthest from the seed row first, while the value stays at the target; list the rest."""
     by_column, order, idle, limits, _ = problem
@@ -82,7 +89,14 @@ def _core(
 
 @compiled
 def branch(
-    objective: Objective, exact: Objective, problem: Any, p: int, target: float, stack: Array, height: int, nodes: int
+    objective: Objective,
+    exact: Objective,
+    problem: Any,
+    p: int,
+    target: float,
+    stack: Array,
+    height: int,
+    nodes: int,
 ) -> tuple[int, Ints]:
     """Work through the stack. Return its new height, and a layout below the target as soon as one is met.
 
@@ -154,7 +168,9 @@ def branch(
             column, relief = smallest[at], 0.0
             for row in range(size):
                 lit = min(nearest[row], limits[row], 2 * target)
-                relief += objective.weight[row] * max(0.0, lit - max(by_column[column, row], idle[row], 0.8 * target))
+                relief += objective.weight[row] * max(
+                    0.0, lit - max(by_column[column, row], idle[row], 0.8 * target)
+                )
             while at > 0 and merit[at - 1] > relief:
                 merit[at], smallest[at] = merit[at - 1], smallest[at - 1]
                 at -= 1

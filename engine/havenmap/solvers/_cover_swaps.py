@@ -9,7 +9,12 @@ _SAMPLE = 24
 
 @compiled
 def swap_until_covered(
-    by_row: tuple[Ints, Array], by_column: tuple[Ints, Array], layout: Ints, weights: Ints, work: int, seed: int
+    by_row: tuple[Ints, Array],
+    by_column: tuple[Ints, Array],
+    layout: Ints,
+    weights: Ints,
+    work: int,
+    seed: int,
 ) -> bool:
     """Change `layout` in place until it covers every row or the work is spent. -1 marks an empty slot.
 

@@ -13,7 +13,9 @@ FOUND, REFUTED, UNDECIDED = 1, 0, -1
 
 
 @compiled
-def _supersets(member: int, sets: Array, holders: Array, alive: Array, parts: Array, out: Array, work: Ints) -> bool:
+def _supersets(
+    member: int, sets: Array, holders: Array, alive: Array, parts: Array, out: Array, work: Ints
+) -> bool:
     """Find the other live sets that hold every live part of one set."""
     for word in range(len(out)):
         out[word] = alive[word]
@@ -90,7 +92,9 @@ def incidence(by_column: Array, rows: Array, free: Array, size: int) -> tuple[In
 
 
 @compiled
-def _ascend(live: Ints, starts: Ints, entries: Array, prices: Floats, spare: int, steps: int, reduced: Floats) -> float:
+def _ascend(
+    live: Ints, starts: Ints, entries: Array, prices: Floats, spare: int, steps: int, reduced: Floats
+) -> float:
     """Raise the Lagrangian bound on the columns needed, leaving the best prices and their reduced costs."""
     trial, slack, direction = prices.copy(), np.zeros(len(prices)), np.zeros(len(prices))
     costs = np.empty(len(reduced))
@@ -133,7 +137,14 @@ def _ascend(live: Ints, starts: Ints, entries: Array, prices: Floats, spare: int
 
 @compiled
 def explore(
-    by_row: Array, by_column: Array, rows: Array, free: Array, chosen: Array, p: int, prices: Floats, nodes: int
+    by_row: Array,
+    by_column: Array,
+    rows: Array,
+    free: Array,
+    chosen: Array,
+    p: int,
+    prices: Floats,
+    nodes: int,
 ) -> int:
     """Look for a cover of at most p columns within a number of nodes. A cover is left in `chosen`."""
     stack = [(rows.copy(), free.copy(), chosen.copy(), prices)]

@@ -29,11 +29,15 @@ def _cut(rows: Array, least: Array, chosen: Ints, point: Floats, out: Array) -> 
         out[column] = min(out[column], max(enough, 0))
         reached += out[column] * point[column]
         norm += out[column] ** 2
-    return need, (need - reached) / np.sqrt(norm) if np.abs(out).max() < 100 and need - reached > 0.05 else 0.0
+    return need, (need - reached) / np.sqrt(norm) if np.abs(
+        out
+    ).max() < 100 and need - reached > 0.05 else 0.0
 
 
 @compiled
-def separate(rows: Array, least: Array, usable: Ints, slack: Array, point: Floats, cuts: Array, needs: Array) -> int:
+def separate(
+    rows: Array, least: Array, usable: Ints, slack: Array, point: Floats, cuts: Array, needs: Array
+) -> int:
     """Fill `cuts` and `needs` with the deepest cuts found from the usable rows, and return their number."""
     weight = np.minimum(point, 1 - point)
     columns = np.nonzero(weight > 1e-4)[0]
@@ -42,7 +46,10 @@ def separate(rows: Array, least: Array, usable: Ints, slack: Array, point: Float
     parity, cost, active = np.zeros(count, np.int64), np.empty(count), np.ones(count, np.bool_)
     for at in range(count):
         entries = rows[usable[at]]
-        parity[at], cost[at] = np.int64(least[usable[at]]), max(0.0, slack[usable[at]]) + 0.004 * (1 + np.random.random())
+        parity[at], cost[at] = (
+            np.int64(least[usable[at]]),
+            max(0.0, slack[usable[at]]) + 0.004 * (1 + np.random.random()),
+        )
         put(used[at], at)
         for column in range(len(point)):
             if point[column] > 0.5:

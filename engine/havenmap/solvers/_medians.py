@@ -35,7 +35,9 @@ def all_changes(by_column: Floats, layout: Ints, caps: Floats, far: float) -> Fl
 
 
 @compiled
-def descend(by_column: Floats, layout: Ints, fixed: int, caps: Floats, far: float, start: int, most: int) -> float:
+def descend(
+    by_column: Floats, layout: Ints, fixed: int, caps: Floats, far: float, start: int, most: int
+) -> float:
     """Swap in place while the sum falls, looking at `most` columns at most, and return the sum."""
     (width, size), p = by_column.shape, len(layout)
     slots, near, changes = np.zeros((2, size), np.int64), np.zeros((2, size)), np.empty(p)

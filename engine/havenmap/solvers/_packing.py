@@ -1,6 +1,5 @@
 """Compiled local search for capacities: send each row whole to an open column that has room."""
 
-import numpy as np
 
 from havenmap._arrays import Floats, Ints, compiled
 
@@ -25,7 +24,9 @@ def pack(costs: Floats, loads: Floats, room: Floats, sent: Ints, penalty: Floats
             tempted = False
             for slot in range(p):
                 if slot != here:
-                    change = costs[row, slot] - costs[row, here] + penalty[here] * (max(0.0, over - load) - over)
+                    change = (
+                        costs[row, slot] - costs[row, here] + penalty[here] * (max(0.0, over - load) - over)
+                    )
                     tempted |= change < 0
                     change += penalty[slot] * (max(0.0, load - free[slot]) - max(0.0, -free[slot]))
                     if change < best:
@@ -40,7 +41,12 @@ def pack(costs: Floats, loads: Floats, room: Floats, sent: Ints, penalty: Floats
                         best, target, partner = change, slot, other
             if target >= 0:
                 shift = load - (loads[partner] if partner >= 0 else 0.0)
-                free[here], free[target], sent[row], moved = free[here] + shift, free[target] - shift, target, True
+                free[here], free[target], sent[row], moved = (
+                    free[here] + shift,
+                    free[target] - shift,
+                    target,
+                    True,
+                )
                 if partner >= 0:
                     sent[partner] = here
         overflow = 0.0

@@ -44,7 +44,9 @@ class Lp(NamedTuple):
 
 def new_basis(width: int) -> Basis:
     """Room for a basis. Call `reset` before use."""
-    return Basis(np.empty((width + 1, width)), np.zeros(width + 2, np.int64), np.arange(width), *np.zeros((2, width)))
+    return Basis(
+        np.empty((width + 1, width)), np.zeros(width + 2, np.int64), np.arange(width), *np.zeros((2, width))
+    )
 
 
 @compiled

@@ -74,7 +74,12 @@ def expected_value(objective: Objective, rows: Ints, trips: Floats, count: int) 
 def summed_value(objective: Objective, rows: Ints, trips: Floats, count: int, space: Any) -> float:
     """Weigh each group's longest trip. The radii are left in the first scratch array."""
     radius, pending, shared = space
-    group, members, floor, weight = objective.group, objective.members, objective.floor, objective.group_weight
+    group, members, floor, weight = (
+        objective.group,
+        objective.members,
+        objective.floor,
+        objective.group_weight,
+    )
     waiting, several = len(radius), 0
     for at in range(waiting):
         radius[at], pending[at] = floor[at], at

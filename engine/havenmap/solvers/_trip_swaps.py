@@ -106,7 +106,9 @@ def _assess(
             else:
                 for at in range(alpha):
                     if near[at] >= 0:
-                        rise = _excess(cost + trip[alpha] - trip[at] if kind == SUMMED else trip[alpha], limit, far)
+                        rise = _excess(
+                            cost + trip[alpha] - trip[at] if kind == SUMMED else trip[alpha], limit, far
+                        )
                         out[near[at]] += weight * (rise - now)
                         risk += rise
         total += weight * now
@@ -117,7 +119,14 @@ def _assess(
 
 @compiled
 def swap_until_within(
-    problem: Any, costs: Floats, onward: Floats, layout: Ints, fixed: int, weights: Floats, work: int, seed: int
+    problem: Any,
+    costs: Floats,
+    onward: Floats,
+    layout: Ints,
+    fixed: int,
+    weights: Floats,
+    work: int,
+    seed: int,
 ) -> bool:
     """Change `layout` in place until every site is within the limit, or the work is spent."""
     np.random.seed(seed)
@@ -144,7 +153,11 @@ def swap_until_within(
             for slot in range(p):
                 _add_backups(onward, layout, slot, backup, legs)
             for slot in range(p):
-                kept_backup[slot], kept_legs[slot, 0], kept_legs[slot, 1] = backup[slot], legs[slot, 0], legs[slot, 1]
+                kept_backup[slot], kept_legs[slot, 0], kept_legs[slot, 1] = (
+                    backup[slot],
+                    legs[slot, 0],
+                    legs[slot, 1],
+                )
         loss.fill(0.0)
         total = _assess(problem, state, everyone, size, none, 1.0, loss, marks)
         if total == 0 or work <= 0 or fixed == p:
@@ -180,7 +193,11 @@ def swap_until_within(
             if kind == BACKUP:
                 layout[p] = column
                 for slot in range(p):
-                    backup[slot], legs[slot, 0], legs[slot, 1] = kept_backup[slot], kept_legs[slot, 0], kept_legs[slot, 1]
+                    backup[slot], legs[slot, 0], legs[slot, 1] = (
+                        kept_backup[slot],
+                        kept_legs[slot, 0],
+                        kept_legs[slot, 1],
+                    )
                     trial[slot] = 0.0
                 _add_backups(onward, layout, p, backup, legs)
                 change = _assess(problem, state, everyone, size, column, 1.0, trial, marks)
@@ -205,7 +222,10 @@ def swap_until_within(
                 weights[other] += 1.0
         if entering < 0:
             continue
-        barred[layout[leaving]], held[leaving] = step + 1 + np.random.randint(3), step + 1 + np.random.randint(2)
+        barred[layout[leaving]], held[leaving] = (
+            step + 1 + np.random.randint(3),
+            step + 1 + np.random.randint(2),
+        )
         gone, layout[leaving] = layout[leaving], entering
         slot_of[gone], slot_of[entering] = -1, leaving
         for other in range(size):

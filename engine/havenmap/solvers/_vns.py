@@ -24,7 +24,9 @@ def rank_row(by_column: Floats, layout: Ints, row: int, slots: Ints, trips: Floa
 
 
 @compiled
-def swap(by_column: Floats, layout: Ints, slot: int, column: int, slots: Ints, trips: Floats, far: float) -> None:
+def swap(
+    by_column: Floats, layout: Ints, slot: int, column: int, slots: Ints, trips: Floats, far: float
+) -> None:
     """Put a column in a slot, and bring each row's two nearest up to date."""
     layout[slot] = column
     for row in range(trips.shape[1]):
@@ -42,7 +44,9 @@ def _strain(trip: float, scale: float, squarings: int) -> float:
 
 
 @compiled
-def _measure(objective: Objective, nearest: Floats, cutoff: float, rows: Ints, trips: Floats, space: Any) -> float:
+def _measure(
+    objective: Objective, nearest: Floats, cutoff: float, rows: Ints, trips: Floats, space: Any
+) -> float:
     """The value of the rows from the cutoff up."""
     count = 0
     for row in range(len(nearest)):
@@ -67,7 +71,14 @@ def _cutoff(objective: Objective, rows: Ints, trips: Floats, space: Any) -> floa
 
 @compiled
 def improve(
-    objective: Objective, costs: Floats, by_column: Floats, best: Ints, fixed: int, far: float, work: int, seed: int
+    objective: Objective,
+    costs: Floats,
+    by_column: Floats,
+    best: Ints,
+    fixed: int,
+    far: float,
+    work: int,
+    seed: int,
 ) -> float:
     """Improve `best` in place by shaking and descending until the work is spent, and return its value."""
     np.random.seed(seed)
@@ -87,7 +98,11 @@ def improve(
         current = _measure(objective, near[0], 0.0, rows, trips, space)
         if fixed == p or p == width or current == 0:
             return min(current, best_value)
-        cutoff, scale, squarings = _cutoff(objective, rows, trips, space), 1 / current, np.random.randint(1, 5)
+        cutoff, scale, squarings = (
+            _cutoff(objective, rows, trips, space),
+            1 / current,
+            np.random.randint(1, 5),
+        )
         current = _measure(objective, near[0], cutoff, rows, trips, space)
         work -= size * (p + 60)
         failures, forced = 0, shakes
@@ -113,9 +128,13 @@ def improve(
             for row in range(size):
                 trip = by_column[column, row]
                 if trip < near[0, row]:
-                    gain += weight[row] * (_strain(near[0, row], scale, squarings) - _strain(trip, scale, squarings))
+                    gain += weight[row] * (
+                        _strain(near[0, row], scale, squarings) - _strain(trip, scale, squarings)
+                    )
                 else:
-                    rise = _strain(min(trip, near[1, row]), scale, squarings) - _strain(near[0, row], scale, squarings)
+                    rise = _strain(min(trip, near[1, row]), scale, squarings) - _strain(
+                        near[0, row], scale, squarings
+                    )
                     loss[slots[0, row]] += weight[row] * rise
             for _ in range(min(_TRIES, p - fixed)):
                 slot = fixed + loss[fixed:].argmin()
@@ -124,7 +143,11 @@ def improve(
                 for row in range(size):
                     trial[row] = min(by_column[column, row], near[1 if slots[0, row] == slot else 0, row])
                 result = _measure(objective, trial, cutoff, rows, trips, space)
-                if forced or result < current - 1e-12 * current or (result <= current and loss[slot] < gain * 0.999):
+                if (
+                    forced
+                    or result < current - 1e-12 * current
+                    or (result <= current and loss[slot] < gain * 0.999)
+                ):
                     is_open[layout[slot]], is_open[column] = False, True
                     swap(by_column, layout, slot, column, slots, near, far)
                     current, failures, forced = result, 0, max(0, forced - 1)

@@ -42,7 +42,9 @@ class BallBranching:
         cost = 1 + 1e-5 * np.random.default_rng(0).random(width)
         lower, working = np.isin(np.arange(width), required) * 1.0, np.zeros((room, width), np.float32)
         sides, activity = np.zeros((2, room), np.float32)
-        self._lp = _simplex.Lp(cost, lower, np.ones(width), working, working.T.copy(), sides, np.zeros((3, width)), activity)
+        self._lp = _simplex.Lp(
+            cost, lower, np.ones(width), working, working.T.copy(), sides, np.zeros((3, width)), activity
+        )
         self._bases = (_simplex.new_basis(width), _simplex.new_basis(width))
         _simplex.reset(self._lp, self._bases[0])
         self._tree = _ball_tree.Tree(
@@ -64,9 +66,13 @@ class BallBranching:
     def _run(self, search: Search, work: int, cancel: threading.Event) -> Ints | bool:
         counters, pivots = self._tree.counters, _SLICE // self._pivot_work + 1
         end = counters[_ball_tree.PIVOTS] + work // self._pivot_work
-        while counters[_ball_tree.PIVOTS] <= end and not (self._stuck or cancel.is_set() or search.halt.is_set()):
+        while counters[_ball_tree.PIVOTS] <= end and not (
+            self._stuck or cancel.is_set() or search.halt.is_set()
+        ):
             seed = int(counters[_ball_tree.NODES])
-            status = _ball_tree.search(self._lp, *self._bases, self._tree, self._pool, *self._settings, pivots, seed)
+            status = _ball_tree.search(
+                self._lp, *self._bases, self._tree, self._pool, *self._settings, pivots, seed
+            )
             if status == _ball_tree.REFUTED:
                 return False
             if status == _ball_tree.FOUND:

@@ -45,7 +45,9 @@ class Packing:
             local = strain.take(layout, axis=1)
             sent = indices(local.argmin(axis=1))
             typical = (np.median(local[rows, sent]) + 1e-6) / max(form.loads.mean(), 1e-300)
-            overflow = pack(local, form.loads, form.capacity[layout], sent, np.full(len(layout), typical / 10), 60)
+            overflow = pack(
+                local, form.loads, form.capacity[layout], sent, np.full(len(layout), typical / 10), 60
+            )
             total = float(local[rows, sent].sum() + 1e6 * overflow * typical)
             trips = self.costs[rows, layout[sent]]
             if (trips.sum() if form.summed else trips.max()) < search.value and self._fits(layout[sent]):
@@ -70,7 +72,10 @@ class Packing:
             search.raise_bound(side.bound)
         search.check()
         starts = (side.layout, np.argsort(-self.form.capacity, kind="stable")[: task.p])
-        current, idle = min((self.settle_in(search.filled(start)) for start in starts), key=lambda one: one[0]), 0
+        current, idle = (
+            min((self.settle_in(search.filled(start)) for start in starts), key=lambda one: one[0]),
+            0,
+        )
         while idle < patience:
             search.check()
             before = search.value
@@ -114,7 +119,9 @@ class Packing:
         )
         if outcome.values is not None and not relax:
             self._offer(outcome.values, *pairs)
-        proved = outcome.status == "optimal" and not relax and search.value * scale <= outcome.objective + 1e-4
+        proved = (
+            outcome.status == "optimal" and not relax and search.value * scale <= outcome.objective + 1e-4
+        )
         search.raise_bound(search.value if proved else safely_below(outcome.bound) / scale)
 
     def _least_limit(self, relax: bool) -> None:

@@ -29,7 +29,6 @@ class CoreBranching:
         self._nodes[0, task.required] = _cores.OPEN
         self._prepared: tuple[Any, ...] = ()
         self._slice = 4
-        self.explored = 0
 
     @property
     def fits(self) -> bool:
@@ -58,7 +57,9 @@ class CoreBranching:
         stack[: len(nodes)] = nodes
         _, bounding, problem = self._prepared
         p = self.sums.search.task.p
-        height, layout = _cores.branch(bounding, self.sums.exact, problem, p, target, stack, len(nodes), self._slice)
+        height, layout = _cores.branch(
+            bounding, self.sums.exact, problem, p, target, stack, len(nodes), self._slice
+        )
         return stack[:height], layout
 
     def run(self, work: float) -> bool:
@@ -74,7 +75,6 @@ class CoreBranching:
             self._nodes = np.concatenate([nodes for nodes, _ in results])[np.argsort(depth, kind="stable")]
             self.sums.offer(*(layout for _, layout in results if len(layout)))
             work -= self._slice * cells
-            self.explored += 2 * self._slice
             self._slice = min(2 * self._slice, max(1, 30_000_000 // cells))
         if not len(self._nodes):
             search.raise_bound(self.target)

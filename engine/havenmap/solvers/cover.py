@@ -19,7 +19,9 @@ _SLICE = 20_000_000  # work between looks at the clock; a unit takes about a nan
 class Cover:
     """A covering matrix, less its forced columns and its dominated rows and columns."""
 
-    def __init__(self, covers: Bools, p: int, required: Ints, start: Ints, costs: Floats | None = None) -> None:
+    def __init__(
+        self, covers: Bools, p: int, required: Ints, start: Ints, costs: Floats | None = None
+    ) -> None:
         self.size, self.width = covers.shape
         self.p, self._start, self._covers, self._costs = p, start, covers, costs
         self._by_row = _bits.packed(covers)
@@ -61,7 +63,9 @@ class Cover:
         """The work of one pass over the matrix, for sizing efforts."""
         return len(self._by_columns[1]) + 20 * len(self.rows) + 1
 
-    def hunt(self, search: Search, passes: float, seed: int, cancel: threading.Event | None = None) -> Ints | None:
+    def hunt(
+        self, search: Search, passes: float, seed: int, cancel: threading.Event | None = None
+    ) -> Ints | None:
         """Look for a cover by local search, going on from where the last hunt ended."""
         if self.impossible or not len(self.rows):
             return None if self.impossible else self.chosen
@@ -86,7 +90,11 @@ class Cover:
         rows, free, chosen = self._node
         chosen = chosen.copy()
         answer = _cover_tree.explore(self._by_row, self._by_column, rows, free, chosen, self.p, prices, nodes)
-        return self._members(chosen, self.width) if answer == _cover_tree.FOUND else answer != _cover_tree.REFUTED
+        return (
+            self._members(chosen, self.width)
+            if answer == _cover_tree.FOUND
+            else answer != _cover_tree.REFUTED
+        )
 
     @cached_property
     def _tree(self) -> Any:
@@ -95,7 +103,9 @@ class Cover:
         if len(self.columns) > MOST_COLUMNS:
             return None
         kept = np.ix_(self.rows, self.columns)
-        nearest = np.argsort(~self._covers[kept] if self._costs is None else self._costs[kept], axis=1, kind="stable")
+        nearest = np.argsort(
+            ~self._covers[kept] if self._costs is None else self._costs[kept], axis=1, kind="stable"
+        )
         return BallBranching(self._covers[kept], np.ones(len(self.rows)), nearest, self.spare, indices([]))
 
     def _whole(self, answer: Ints | bool) -> Ints | bool:

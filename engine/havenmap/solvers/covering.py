@@ -23,7 +23,9 @@ _WIDE_GAP = 0.93
 class Question(Protocol):
     """Can p centers reach one value?"""
 
-    def hunt(self, search: Search, passes: float, seed: int, cancel: threading.Event | None = None) -> Ints | None:
+    def hunt(
+        self, search: Search, passes: float, seed: int, cancel: threading.Event | None = None
+    ) -> Ints | None:
         """Look for a layout by local search."""
 
     def probe(self, search: Search) -> Ints | bool:
@@ -188,7 +190,9 @@ class _RowTask(Task):
         return float(self.costs[:, layout].min(axis=1).max(initial=0))
 
 
-def side_problem(search: Search, costs: Floats, method: Callable[[Search, Problem], object] = bisect) -> Search:
+def side_problem(
+    search: Search, costs: Floats, method: Callable[[Search, Problem], object] = bisect
+) -> Search:
     """Solve the p-center problem on some rows, as a start or a bound for another model."""
     task = search.task
     side = search.side_search(_RowTask(task.region, task.model, task.p, task.columns, task.required, costs))

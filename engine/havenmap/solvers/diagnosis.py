@@ -61,7 +61,9 @@ def diagnose(search: Search) -> Obstacle:
             if len(stranded):
                 details["sites"] = [sites.ids[at] for at in stranded]
                 words.append(f"Too few candidates can be reached from {listing(map(sites.label, stranded))}.")
-            words.append(f"No larger p works: add {'capacity' if packed else 'links'} or candidates, or forbid fewer.")
+            words.append(
+                f"No larger p works: add {'capacity' if packed else 'links'} or candidates, or forbid fewer."
+            )
     background = task.model.hard_to_serve(task.region)
     if background is not None:
         words.append(background.reason)

@@ -62,9 +62,17 @@ def chance_floors(sums: Sums, radius: float, steps: int, nodes: int) -> None:
     low = trips[order[min(np.searchsorted(hazard[order].cumsum(), 7), len(order) - 1)]]
     values = np.unique(costs[costs <= radius])
     wanted = np.r_[np.linspace(min(low, radius), radius, steps), np.array([0.9, 0.75, 0.5]) * low]
-    levels = np.unique(values[np.minimum(np.searchsorted(values, wanted), len(values) - 1)]) if len(values) else values
+    levels = (
+        np.unique(values[np.minimum(np.searchsorted(values, wanted), len(values) - 1)])
+        if len(values)
+        else values
+    )
     # Coarse levels come first, so that the bound is useful early.
-    queue = [levels[at] for at in sorted(range(len(levels)), key=lambda at: -((at + 1) & -(at + 1))) if levels[at] > 0]
+    queue = [
+        levels[at]
+        for at in sorted(range(len(levels)), key=lambda at: -((at + 1) & -(at + 1)))
+        if levels[at] > 0
+    ]
     known = dict(zip(sums.floor.tolist(), sums.floor_chance.tolist(), strict=True))
     while queue:
         search.check()

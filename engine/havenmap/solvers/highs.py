@@ -62,10 +62,14 @@ class Program:
         """Add an array of variables and return their numbers."""
         numbers = self.variable_count + np.arange(np.prod(shape), dtype=np.int64).reshape(shape)
         count, none = numbers.size, np.empty(0, np.int32)
-        spread = (np.broadcast_to(np.asarray(one, float), numbers.shape).ravel() for one in (cost, lower, upper))
+        spread = (
+            np.broadcast_to(np.asarray(one, float), numbers.shape).ravel() for one in (cost, lower, upper)
+        )
         self._highs.addCols(count, *spread, 0, none, none, np.empty(0))
         if integer and count:
-            self._highs.changeColsIntegrality(count, numbers.ravel().astype(np.int32), np.ones(count, np.uint8))
+            self._highs.changeColsIntegrality(
+                count, numbers.ravel().astype(np.int32), np.ones(count, np.uint8)
+            )
             self._integer = True
         self.variable_count += count
         return numbers
@@ -108,7 +112,9 @@ class Program:
         matrix.eliminate_zeros()
         count = matrix.shape[0]
         limits = (np.array(np.broadcast_to(one, count), dtype=float) for one in (lower, upper))
-        status = self._highs.addRows(count, *limits, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+        status = self._highs.addRows(
+            count, *limits, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        )
         if status == highspy.HighsStatus.kError:
             raise InputError("The numbers are too large for the MILP solver. Use larger units.")
 
@@ -123,7 +129,9 @@ class Program:
 
     def free_variables(self) -> int:
         """The number of variables that are not fixed."""
-        _, _, _, lower, upper, _ = self._highs.getCols(self.variable_count, np.arange(self.variable_count, dtype=np.int32))
+        _, _, _, lower, upper, _ = self._highs.getCols(
+            self.variable_count, np.arange(self.variable_count, dtype=np.int32)
+        )
         return int((lower < upper).sum())
 
     def write(self, path: Path) -> None:
@@ -158,7 +166,9 @@ class Program:
         elif self.nonzeros > _INTERRUPTIBLE_NONZEROS:
             highs.cbSimplexInterrupt.subscribe(interrupt)
         if integer and on_solution is not None:
-            highs.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution)))
+            highs.cbMipImprovingSolution.subscribe(
+                lambda event: on_solution(np.array(event.data_out.mip_solution))
+            )
         # The limit only ends a solve that ignores interrupts. HiGHS counts it over all runs of an LP.
         spent = 0 if integer else highs.getRunTime()
         self.set(solve_relaxation=relax, time_limit=spent + max(0.0, search.seconds_left()) + 0.05)
@@ -167,7 +177,9 @@ class Program:
         status, info = highs.getModelStatus(), highs.getInfo()
         if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
             return Outcome("infeasible", None, math.inf, math.inf)
-        feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible or status == _STATUS.kOptimal
+        feasible = (
+            info.primal_solution_status == highspy.kSolutionStatusFeasible or status == _STATUS.kOptimal
+        )
         values = np.array(highs.getSolution().col_value) if feasible else None
         objective = info.objective_function_value if feasible else math.inf
         if status == _STATUS.kOptimal:

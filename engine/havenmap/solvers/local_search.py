@@ -19,7 +19,9 @@ _ROUND = 60_000_000  # work in one round on one core, at most
 
 def _swapped(sums: Sums, start: Ints, work: int, seed: int) -> tuple[float, Ints]:
     layout, fixed = start.copy(), len(sums.search.task.required)
-    return _vns.improve(sums.exact, sums.pool.costs, sums.by_column, layout, fixed, sums.far, work, seed), layout
+    return _vns.improve(
+        sums.exact, sums.pool.costs, sums.by_column, layout, fixed, sums.far, work, seed
+    ), layout
 
 
 def _wished_for(sums: Sums, trips: Floats, random: np.random.Generator) -> Floats:
@@ -29,7 +31,9 @@ def _wished_for(sums: Sums, trips: Floats, random: np.random.Generator) -> Float
         order = np.argsort(-trips, kind="stable")
         # The likelier rows above a level are pulled below it; the rest may keep their distance.
         level = trips[order[min(random.geometric(0.2) - 1, len(order) - 1)]] * (1 - step)
-        pulled = objective.weight * random.uniform(0.5, 1.5, len(trips)) > random.uniform(0, objective.weight.max())
+        pulled = objective.weight * random.uniform(0.5, 1.5, len(trips)) > random.uniform(
+            0, objective.weight.max()
+        )
         return np.where(pulled, level, np.maximum(trips * random.choice([1, 1.05]), level))
     radii = sums.radii(trips)
     if len(radii) > 50:
@@ -77,7 +81,9 @@ class LocalSearch:
         while idle < patience and most > 0:
             search.check()
             work, before = min(_ROUND, 60 * sums.pool.costs.size * (search.task.p + 10)), search.value
-            swaps, covers = (partial(way, sums, self._current, work, search.seed()) for way in (_swapped, _covered))
+            swaps, covers = (
+                partial(way, sums, self._current, work, search.seed()) for way in (_swapped, _covered)
+            )
             results = both(swaps, covers)
             learnt = sums.offer(*(layout for _, layout in results))
             idle, most = (0 if search.value < before else idle + 1), most - 1

@@ -113,7 +113,9 @@ class Medians:
         )
         if outcome.values is not None:
             search.offer(columns[outcome.values[opened] > 0.5])
-        search.raise_bound(safely_below(outcome.bound) / scale if outcome.status == "unfinished" else search.value)
+        search.raise_bound(
+            safely_below(outcome.bound) / scale if outcome.status == "unfinished" else search.value
+        )
 
 
 def approximate(search: Search) -> None:

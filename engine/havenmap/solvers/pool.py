@@ -22,7 +22,10 @@ class RowPool:
         else:
             first = rows.first()
             # Pages that are never written take no memory.
-            self._store, self._count = np.empty((min(200_000, 2 * len(first) + _MOST_CELLS // width), width)), 0
+            self._store, self._count = (
+                np.empty((min(200_000, 2 * len(first) + _MOST_CELLS // width), width)),
+                0,
+            )
             self._add(rows, first)
             self._first = self._count
 

@@ -39,7 +39,6 @@ class RadiusBranching:
         self._levels = [np.r_[np.unique(costs[rows]), np.inf] for rows in members.T]
         root = _Node(sums.floor.copy(), np.full(len(sums.floor), np.inf), sums.search.layout, None)
         self._queue = [(0.0, next(self._count), root)]
-        self.explored = 0
 
     def _limits(self, node: _Node, target: float) -> tuple[Floats, float]:
         """Each row's greatest distance in a layout of the node below the target, and a bound on the node."""
@@ -86,12 +85,16 @@ class RadiusBranching:
             return [(bound, _Node(node.low, node.high, layout, prices))], layout
         group = int(((radii - node.low) * weights).argmax())
         levels, low, high = self._levels[group], node.low.copy(), node.high.copy()
-        high[group] = min(node.low[group] + (radii[group] - node.low[group]) / 2, np.nextafter(radii[group], 0))
+        high[group] = min(
+            node.low[group] + (radii[group] - node.low[group]) / 2, np.nextafter(radii[group], 0)
+        )
         low[group] = levels[np.searchsorted(levels, high[group], side="right")]
         below, above = _Node(node.low, high, layout, prices), _Node(low, node.high, layout, prices)
         return [(bound, below), (max(bound, float(low @ weights)), above)], None
 
-    def _expand_all(self, nodes: list[_Node], target: float, seed: int) -> list[tuple[list[tuple[float, _Node]], Ints | None]]:
+    def _expand_all(
+        self, nodes: list[_Node], target: float, seed: int
+    ) -> list[tuple[list[tuple[float, _Node]], Ints | None]]:
         return [self._expand(node, target, seed) for node in nodes]
 
     def run(self, nodes: int) -> bool:
@@ -101,12 +104,14 @@ class RadiusBranching:
             search.check()
             batch = [heapq.heappop(queue)[2] for _ in range(min(2 * _BATCH, len(queue)))]
             target = just_below(search.value)
-            first, second = both(*(partial(self._expand_all, batch[half::2], target, search.seed()) for half in (0, 1)))
+            first, second = both(
+                *(partial(self._expand_all, batch[half::2], target, search.seed()) for half in (0, 1))
+            )
             for children, layout in first + second:
                 if layout is not None:
                     search.offer(layout)
                 for bound, child in children:
                     heapq.heappush(queue, (bound, next(self._count), child))
-            nodes, self.explored = nodes - len(batch), self.explored + len(batch)
+            nodes -= len(batch)
             search.raise_bound(queue[0][0] if queue else np.inf)
         return not queue

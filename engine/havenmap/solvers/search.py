@@ -122,6 +122,13 @@ class Search:
         side.halt = self.halt
         return side
 
+    def snapshot(self) -> "Search":
+        """The state to report. A method that could not be interrupted may still be writing to this one."""
+        final = Search(self.task, 0, self.seconds_left)
+        final.bound, final.details = self.bound, dict(self.details)
+        final.best = self.best if self.closed else min(self.best, self.reserve, key=lambda one: one.value)
+        return final
+
     def run(self, method: Callable[["Search"], object]) -> "Search":
         """Run a method to its end."""
         try:

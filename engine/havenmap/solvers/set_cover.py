@@ -32,7 +32,9 @@ def approximate(search: Search) -> Cover:
         search.offer(layout)
         search.check()
         cover = Cover(covers, len(layout) - 1, required, layout)
-        if (layout := cover.hunt(search, 300, search.seed())) is None and (layout := cover.probe(search)) is True:
+        if (layout := cover.hunt(search, 300, search.seed())) is None and (
+            layout := cover.probe(search)
+        ) is True:
             layout = cover.hunt(search, 5_000, search.seed())
     if layout is False:
         search.raise_bound(search.value)

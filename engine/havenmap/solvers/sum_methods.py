@@ -1,6 +1,5 @@
 """How the searches for probabilistic, stratified and fire take turns."""
 
-import numpy as np
 
 from havenmap.solvers import floors
 from havenmap.solvers.core_branching import CoreBranching
@@ -50,7 +49,6 @@ def minimise(search: Search) -> None:
         floors.group_floors(sums, prove=False)
         tree = RadiusBranching(sums)
         while not tree.run(1000):
-            search.details["nodes"]=tree.explored
             local.run(patience=2)
         return
     for turn in range(1000):
@@ -59,7 +57,6 @@ def minimise(search: Search) -> None:
         elif turn == 0 and len(sums.floor) <= _FEW_GROUPS:
             floors.group_floors(sums, prove=False)
         done = cores.fits and cores.run(1e9 * min(turn + 1, 8))
-        search.details["nodes"]=cores.explored
         if done:
             return
         local.run(patience=6)

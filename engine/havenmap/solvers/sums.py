@@ -40,13 +40,17 @@ class Sums:
         self.by_column = np.minimum(costs.T, self.far, order="C")
         if isinstance(form, ExpectedMax):
             unused = (_NONE, indices([]), np.zeros((0, 0), dtype=bool))
-            self.exact = _sums.Objective(True, form.probability, *unused, np.zeros(1), np.zeros(1), 1.0, form.largest)
+            self.exact = _sums.Objective(
+                True, form.probability, *unused, np.zeros(1), np.zeros(1), 1.0, form.largest
+            )
         else:
             members = np.ascontiguousarray(self.pool.members)
             group = indices(np.where(members.sum(axis=1) == 1, members.argmax(axis=1), -1))
             weight = np.einsum("rg,g->r", members, form.weights)
             floors = (np.zeros(len(form.weights)), _NONE)
-            self.exact = _sums.Objective(False, weight, form.weights, group, members, *floors, 1.0, len(costs))
+            self.exact = _sums.Objective(
+                False, weight, form.weights, group, members, *floors, 1.0, len(costs)
+            )
 
     @property
     def bounding(self) -> _sums.Objective:
@@ -58,11 +62,15 @@ class Sums:
         if exact.largest < len(exact.weight):
             ceiling = float(1 - np.prod(1 - np.sort(exact.weight)[: exact.largest]))
         chance = np.minimum(self.floor_chance, ceiling)
-        return exact._replace(floor=self.floor, floor_chance=chance, ceiling=ceiling, largest=len(exact.weight))
+        return exact._replace(
+            floor=self.floor, floor_chance=chance, ceiling=ceiling, largest=len(exact.weight)
+        )
 
     def value(self, objective: _sums.Objective, trips: Floats) -> float:
         """An objective's value for given distances."""
-        return _sums.value(objective, np.arange(len(trips)), trips.copy(), len(trips), _sums.workspace(objective))
+        return _sums.value(
+            objective, np.arange(len(trips)), trips.copy(), len(trips), _sums.workspace(objective)
+        )
 
     def report_floors(self) -> None:
         """Raise the search's bound to what the floors imply."""

@@ -21,7 +21,9 @@ def _caps(search: Search, distance: Floats) -> Floats:
         limit = form.radius if isinstance(form, FewestCenters) else min(search.value, distance.max())
         return np.where(distance <= limit, limit, np.inf)
     if isinstance(form, SumOfMaxima) and form.members is not None and len(form.members) == len(distance):
-        return np.where(form.members, np.where(form.members, distance[:, None], 0).max(axis=0), np.inf).min(axis=1)
+        return np.where(form.members, np.where(form.members, distance[:, None], 0).max(axis=0), np.inf).min(
+            axis=1
+        )
     return np.full(len(distance), distance.max())
 
 
@@ -68,9 +70,13 @@ def _by_recentring(search: Search, go_on: Callable[[], bool]) -> None:
         if layout[slot] in task.required or not len(sites) or not go_on():
             continue
         closest = sites[[distance[sites].argmin()]]
-        options = np.r_[layout[slot], np.argsort(region.costs(closest, task.columns)[0], kind="stable")[:_NEARBY]]
+        options = np.r_[
+            layout[slot], np.argsort(region.costs(closest, task.columns)[0], kind="stable")[:_NEARBY]
+        ]
         trips = region.costs(sites, task.columns[options])
-        layout[slot] = options[np.where((trips <= caps[sites, None]).all(axis=0), trips.sum(axis=0), np.inf).argmin()]
+        layout[slot] = options[
+            np.where((trips <= caps[sites, None]).all(axis=0), trips.sum(axis=0), np.inf).argmin()
+        ]
     _accepted(search, layout)
 
 

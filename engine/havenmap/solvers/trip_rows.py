@@ -139,7 +139,10 @@ def several_nearest(form: SeveralNearest, limit: float) -> Separator:
         matrix, own = (costs <= limit).astype(np.int16), np.flatnonzero(form.exempt_by >= 0)
         matrix[own, form.exempt_by[own]] = alpha
         return Listed(matrix, np.full(len(costs), float(alpha)), np.arange(len(costs)))
-    if alpha == 2 and sum(len(np.unique(trips[2 * trips <= limit])) for trips in costs) * costs.shape[1] <= _HELD_CELLS:
+    if (
+        alpha == 2
+        and sum(len(np.unique(trips[2 * trips <= limit])) for trips in costs) * costs.shape[1] <= _HELD_CELLS
+    ):
         return _closest_pair(costs, limit)
     return _SummedTrips(costs, alpha, limit)
 
@@ -196,8 +199,13 @@ class BackupRows(Separator):
         return np.vstack([matrix, *distinct]), np.r_[least, np.zeros(len(distinct))]
 
     def listed(self) -> Rows | None:
-        nearest = (np.argsort(trips, kind="stable")[: min(self._most, (trips <= self.limit).sum())] for trips in self.form.costs)
-        helpers, own = (np.concatenate(parts) for parts in zip(*map(self._needs, self.form.costs, nearest), strict=True))
+        nearest = (
+            np.argsort(trips, kind="stable")[: min(self._most, (trips <= self.limit).sum())]
+            for trips in self.form.costs
+        )
+        helpers, own = (
+            np.concatenate(parts) for parts in zip(*map(self._needs, self.form.costs, nearest), strict=True)
+        )
         kept = _essential(helpers, own)
         needs = helpers[kept].astype(np.int8) - own[kept]
         return np.vstack([self._pairs.matrix, needs]), np.r_[self._pairs.least, np.zeros(len(kept))]

@@ -59,13 +59,28 @@ class _Question:
         self._weights = np.ones(len(trips.form.costs))
         self._point = np.zeros(len(trips.by_column))
 
-    def hunt(self, search: Search, passes: float, seed: int, cancel: threading.Event | None = None) -> Ints | None:
+    def hunt(
+        self, search: Search, passes: float, seed: int, cancel: threading.Event | None = None
+    ) -> Ints | None:
         trips = self.trips
-        problem = (trips.kind, trips.count, self.limit, 1.5 * self.limit or 1.0, trips.by_column, trips.exempt_by)
+        problem = (
+            trips.kind,
+            trips.count,
+            self.limit,
+            1.5 * self.limit or 1.0,
+            trips.by_column,
+            trips.exempt_by,
+        )
         size, width = trips.form.costs.shape
         work = int(passes * size * min(width, 150) * 4)
         for done in range(0, work, _SLICE):
-            state = (self._layout, len(self.task.required), self._weights, min(_SLICE, work - done), seed + done // _SLICE)
+            state = (
+                self._layout,
+                len(self.task.required),
+                self._weights,
+                min(_SLICE, work - done),
+                seed + done // _SLICE,
+            )
             if _trip_swaps.swap_until_within(problem, trips.form.costs, trips.onward, *state):
                 return self._layout[:-1].copy()
             if search.halt.is_set() or (cancel is not None and cancel.is_set()):
@@ -94,7 +109,9 @@ class _Question:
             return None
         # A spare center can do harm in next-center, so its layouts have to be found at full size.
         exactly = isinstance(self.trips.form, Backup)
-        return BallBranching(*rows, self.trips.nearest, self.task.p, self.task.required, exactly, self._separator.violated)
+        return BallBranching(
+            *rows, self.trips.nearest, self.task.p, self.task.required, exactly, self._separator.violated
+        )
 
     def _relaxation_holds(self, search: Search) -> bool:
         """Solve the LP, adding rows while it violates any."""

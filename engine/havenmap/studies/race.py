@@ -49,14 +49,20 @@ def _with_program(
     return results[0]
 
 
-def export_program(region: Region, model: Model, p: int | None, method: str, path: Path, **request: Any) -> None:
+def export_program(
+    region: Region, model: Model, p: int | None, method: str, path: Path, **request: Any
+) -> None:
     """Write a method's MILP as an LP or MPS file. Its first variables are the candidates that may open."""
     _with_program(region, model, p, method, lambda _, program: program.write(path), **request)
 
 
-def program_optimum(region: Region, model: Model, p: int, method: str, relax: bool = False, **request: Any) -> float:
+def program_optimum(
+    region: Region, model: Model, p: int, method: str, relax: bool = False, **request: Any
+) -> float:
     """The optimum of a method's MILP or of its LP relaxation; NaN if the time ran out."""
-    outcome = _with_program(region, model, p, method, lambda search, one: one.solve(search, relax=relax), **request)
+    outcome = _with_program(
+        region, model, p, method, lambda search, one: one.solve(search, relax=relax), **request
+    )
     return math.nan if outcome.status == "unfinished" else outcome.objective
 
 
@@ -71,11 +77,25 @@ class Entry:
     history: list[Progress] = field(default_factory=list)
 
 
-def run_entry(region: Region, model: Model, p: int, method: str, time_limit: float, stop: Callable[[], bool] | None = None) -> Entry:
+def run_entry(
+    region: Region,
+    model: Model,
+    p: int,
+    method: str,
+    time_limit: float,
+    progress: Callable[[Progress], object] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Entry:
     """Run one method, and then solve its LP apart so that this does not count in its time."""
     entry = Entry(method)
+
+    def record(state: Progress) -> None:
+        entry.history.append(state)
+        if progress is not None:
+            progress(state)
+
     try:
-        entry.plan = solve(region, model, p, method=method, time_limit=time_limit, progress=entry.history.append, stop=stop)
+        entry.plan = solve(region, model, p, method=method, time_limit=time_limit, progress=record, stop=stop)
         entry.history.append(Progress(entry.plan.seconds, entry.plan.objective, entry.plan.lower_bound or 0))
         if find_method(model.name, method)[0].build is not None:
             bound = program_optimum(region, model, p, method, relax=True, time_limit=time_limit, stop=stop)

@@ -16,10 +16,28 @@ _SUBSETS = _FIXINGS | {"closest": "(9)"}
 METHODS = (
     milp("f1", "F1: α assignments per site", programs.f1, _FIXINGS | {"simple-cuts": "(4)"}),
     milp("f2", "F2: an assignment per rank", programs.f2, _FIXINGS),
-    milp("f3", "F3: a variable per site and subset", partial(programs.subset_program, summed_links=False), _SUBSETS),
-    milp("f3-v", "F3-V: F3 with the links summed", partial(programs.subset_program, summed_links=True), _SUBSETS),
-    Method("cutting", True, "Section 7: F1 with fixing, cuts and lifting, as a loop of solves", lifting.cutting_algorithm),
-    *(Method(f"lifted-{name}", False, f"The iterated lifted bound of {name.upper()}", run) for name, run in lifting.LIFTED.items()),
+    milp(
+        "f3",
+        "F3: a variable per site and subset",
+        partial(programs.subset_program, summed_links=False),
+        _SUBSETS,
+    ),
+    milp(
+        "f3-v",
+        "F3-V: F3 with the links summed",
+        partial(programs.subset_program, summed_links=True),
+        _SUBSETS,
+    ),
+    Method(
+        "cutting",
+        True,
+        "Section 7: F1 with fixing, cuts and lifting, as a loop of solves",
+        lifting.cutting_algorithm,
+    ),
+    *(
+        Method(f"lifted-{name}", False, f"The iterated lifted bound of {name.upper()}", run)
+        for name, run in lifting.LIFTED.items()
+    ),
     Method(
         "greedy",
         False,

@@ -8,7 +8,16 @@ import numpy as np
 from havenmap._arrays import Bools, Floats
 from havenmap.formulations.alpha_closest import programs
 from havenmap.formulations.alpha_closest.heuristics import data_of
-from havenmap.formulations.blocks import begin, check_size, finite, preference, solve_program, sums, upper_bound, with_centers
+from havenmap.formulations.blocks import (
+    begin,
+    check_size,
+    finite,
+    preference,
+    solve_program,
+    sums,
+    upper_bound,
+    with_centers,
+)
 from havenmap.solvers.highs import Outcome, Program, safely_below
 from havenmap.solvers.method import Switches
 from havenmap.solvers.search import Finished, Search
@@ -28,7 +37,10 @@ class Cutting:
         self.levels = np.unique(np.concatenate([totals for _, totals in self.subsets]))
         self.program, self.y = with_centers(search)
         # By proposition 18 x may stay fractional, so HiGHS branches on y alone, as the paper's priorities make CPLEX do.
-        self.x, self.z = self.program.variables(d.shape, upper=usable), self.program.variables(1, upper=np.inf, cost=1)
+        self.x, self.z = (
+            self.program.variables(d.shape, upper=usable),
+            self.program.variables(1, upper=np.inf, cost=1),
+        )
         sums(self.program, (1, self.x), lower=alpha, upper=alpha)  # (1c)
         sums(self.program, (finite(d), self.x), (-1, self.z.repeat(len(d))), upper=0)  # (1e)
         self.link(usable & (preference(d) < links))
@@ -66,7 +78,9 @@ class Cutting:
         (sets, totals), x = self.subsets[site], values[self.x[site]]
         separation, most = Program(), self.alpha * max(floor, totals.max(initial=0))
         # A slight reward on unused columns raises their coefficients, as the paper's greedy completion does.
-        w = separation.variables(len(x), lower=-most * signed, upper=most * self.usable[site], cost=-x - 1e-6 * (not signed))
+        w = separation.variables(
+            len(x), lower=-most * signed, upper=most * self.usable[site], cost=-x - 1e-6 * (not signed)
+        )
         sums(separation, (1, w[sets]), upper=np.maximum(totals, floor))
         found = separation.solve(self.search).values
         if found is None or found @ x <= values[self.z[0]] * (1 + 1e-7) + 1e-7:
@@ -79,7 +93,9 @@ class Cutting:
         while True:
             self.search.check()
             values = (outcome := self.relaxed()).values
-            if values is None or not sum(self.lifted_cut(site, values, floor, True) for site in range(len(self.d))):
+            if values is None or not sum(
+                self.lifted_cut(site, values, floor, True) for site in range(len(self.d))
+            ):
                 return outcome
 
     def separate(self, values: Floats, floor: float) -> bool:
@@ -139,7 +155,9 @@ def cutting_algorithm(search: Search, on: Switches) -> None:
     """Setting 1HSL. HiGHS takes no cuts in its tree, so cut at the root and then solve until (1d) holds."""
     begin(search)
     check_size(data_of(search)[0].size, 0)
-    cutting = Cutting(search, *programs.usable_pairs(search, frozenset(("upper-bound", "remoteness"))), _INITIAL_LINKS)
+    cutting = Cutting(
+        search, *programs.usable_pairs(search, frozenset(("upper-bound", "remoteness"))), _INITIAL_LINKS
+    )
     reached, idle = -1.0, 0
     for _ in range(_ROOT_ROUNDS):
         outcome = cutting.relaxed()

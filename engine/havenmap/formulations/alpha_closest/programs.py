@@ -7,7 +7,15 @@ import numpy as np
 
 from havenmap._arrays import Bools, Floats, Ints
 from havenmap.formulations.alpha_closest.heuristics import data_of, start
-from havenmap.formulations.blocks import assignment, check_size, finite, preference, sums, upper_bound, with_centers
+from havenmap.formulations.blocks import (
+    assignment,
+    check_size,
+    finite,
+    preference,
+    sums,
+    upper_bound,
+    with_centers,
+)
 from havenmap.solvers.highs import Program
 from havenmap.solvers.method import Switches
 from havenmap.solvers.search import Search
@@ -35,7 +43,9 @@ def usable_pairs(search: Search, on: Switches) -> tuple[Bools, float]:
 
 def subsets(trips: Floats, usable: Bools, alpha: int, limit: float) -> tuple[Ints, Floats]:
     """One site's sets A of α usable columns with d_A within the limit."""
-    sets = np.array(list(combinations(np.flatnonzero(usable).tolist(), alpha)), dtype=np.int64).reshape(-1, alpha)
+    sets = np.array(list(combinations(np.flatnonzero(usable).tolist(), alpha)), dtype=np.int64).reshape(
+        -1, alpha
+    )
     totals = trips[sets].sum(axis=1)
     return sets[totals <= limit], totals[totals <= limit]
 
@@ -96,5 +106,7 @@ def subset_program(search: Search, on: Switches, summed_links: bool, floor: floa
         else:
             program.each((1, x[:, None]), (-1, y[sets]), upper=0)  # (7d)
         if "closest" in on:
-            sums(program, (~holds & (trips[:, None] < trips[sets].max(axis=1)), x[None]), (1, y), upper=1)  # (9)
+            sums(
+                program, (~holds & (trips[:, None] < trips[sets].max(axis=1)), x[None]), (1, y), upper=1
+            )  # (9)
     return program

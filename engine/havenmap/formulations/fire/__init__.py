@@ -31,7 +31,11 @@ def _program(search: Search, on: Switches) -> Program:
     return f1(search, Strata(d, members, weights), frozenset(["relax"]))
 
 
-TWO_APPROXIMATION = Method("two-approximation", False, "Proposition 6: within twice the optimum", approximations.partial_p_center)
-ALGORITHM_1 = Method("algorithm-1", False, "Algorithm 1: within twice the optimum of mac", approximations.algorithm_1)
+TWO_APPROXIMATION = Method(
+    "two-approximation", False, "Proposition 6: within twice the optimum", approximations.partial_p_center
+)
+ALGORITHM_1 = Method(
+    "algorithm-1", False, "Algorithm 1: within twice the optimum of mac", approximations.algorithm_1
+)
 TREE = Method("tree", True, "Proposition 7: exact where the links form a tree", approximations.on_tree)
 MILP = milp("milp", "An assignment MILP over every zone and exit in every fire", _program)

@@ -24,8 +24,13 @@ def _metric(search: Search, along_links: bool) -> Floats:
     """The distances among sites, if they meet the paper's assumptions."""
     task, region = search.task, search.task.region
     every = np.arange(len(region.sites))
-    _require(np.array_equal(region.candidate_places[task.columns], every), "every site to be a candidate, and no others")
-    _require(not isinstance(task.model, CapacityModel) or task.model.capacity is None, "centers without capacities")
+    _require(
+        np.array_equal(region.candidate_places[task.columns], every),
+        "every site to be a candidate, and no others",
+    )
+    _require(
+        not isinstance(task.model, CapacityModel) or task.model.capacity is None, "centers without capacities"
+    )
     d = region.matrix
     if along_links:
         linked = region.zone_graph.distances(every, every)
@@ -71,7 +76,10 @@ def partial_p_center(search: Search, on: Switches) -> None:
     marked = task.model.marked(task.region) if isinstance(task.model, Partial) else np.ones(len(d), bool)
 
     def attempt(level: float) -> list[int]:
-        return [*task.required, *_independent(d, [], marked & (d[:, task.required] > level).all(axis=1), level)]
+        return [
+            *task.required,
+            *_independent(d, [], marked & (d[:, task.required] > level).all(axis=1), level),
+        ]
 
     search.raise_bound(_least_level(search, d, attempt))
     search.details["guarantee"] = 2
@@ -84,8 +92,13 @@ def algorithm_1(search: Search, on: Switches) -> None:
     _require(not len(task.required), "a request without required centers")
     if isinstance(model, Fire):
         every_zone = model.scenarios is None and len(model.fires(task.region).names) == len(d)
-        _require(every_zone and model.cut_off == "shelter" and task.p >= 2, "p ≥ 2, a fire in every zone and --cut-off shelter")
-    joints = [int(np.setdiff1d(graph.heads[np.isin(graph.tails, zones)], zones)[0]) for zones in ends]  # line 1
+        _require(
+            every_zone and model.cut_off == "shelter" and task.p >= 2,
+            "p ≥ 2, a fire in every zone and --cut-off shelter",
+        )
+    joints = [
+        int(np.setdiff1d(graph.heads[np.isin(graph.tails, zones)], zones)[0]) for zones in ends
+    ]  # line 1
     deepest = [int(zones[d[zones, joint].argmax()]) for zones, joint in zip(ends, joints, strict=True)]
 
     def attempt(level: float) -> list[int]:

@@ -26,7 +26,9 @@ def _limit(search: Search, on: Switches) -> float:
     return blocks.upper_bound(search)
 
 
-def _paths(search: Search, form: Backup, on: Switches, nonzeros: Callable[[float], float]) -> tuple[float, list[Any]]:
+def _paths(
+    search: Search, form: Backup, on: Switches, nonzeros: Callable[[float], float]
+) -> tuple[float, list[Any]]:
     """The limit, and for each site the paths (j, k, δ) within it whose second center is no nearer."""
     size, width = form.costs.shape
     check_size(size * width**2 / (40 if "upper-bound" in on else 2), 0)
@@ -75,7 +77,9 @@ def f2(search: Search, form: Backup, on: Switches) -> Program:
     """xᵢⱼ says that j is the closest center other than i itself: i's backup if i is a center."""
     (size, width), sites, p = form.costs.shape, _own_sites(search, form), search.task.p
     if (sites < 0).any():
-        raise InputError("Method f2 needs every candidate to be a site, at distance 0 from itself. Use f1 or auto.")
+        raise InputError(
+            "Method f2 needs every candidate to be a site, at distance 0 from itself. Use f1 or auto."
+        )
     check_size(size * width, size * width**2 * (3 if on & {"count-far", "count-near"} else 1.5))
     limit, d = _limit(search, on), form.costs.copy()
     d[sites, np.arange(width)] = np.inf
@@ -146,18 +150,27 @@ def f4(search: Search, form: Backup, on: Switches) -> Program:
     """Covering variables: zₗ says that some trip costs Δₗ or more."""
     limit, paths = _paths(search, form, on, lambda count: count**2 / 4)
     program, y = with_centers(search)
-    pairs, levels = _pair_variables(program, y), _thresholds(np.concatenate([delta for *_, delta in paths]), limit)
+    pairs, levels = (
+        _pair_variables(program, y),
+        _thresholds(np.concatenate([delta for *_, delta in paths]), limit),
+    )
     # The last level lies beyond the limit and is never paid, which gives (28) and (29).
-    z = program.variables(len(levels), upper=levels <= limit, cost=np.r_[np.diff(levels[:-1], prepend=0), 0])  # (18)
+    z = program.variables(
+        len(levels), upper=levels <= limit, cost=np.r_[np.diff(levels[:-1], prepend=0), 0]
+    )  # (18)
     program.each((1, z[:-1]), (-1, z[1:]), lower=0)  # (20)
     for trips, (a, b, delta) in zip(form.costs, paths, strict=True):
         search.check()
         for j in np.flatnonzero(trips <= limit):
             at, near = _thresholds(delta[a == j], limit), trips[a] <= trips[j]
             cheaper = (delta[near] < at[:, None], pairs[a[near], b[near]][None])
-            sums(program, (1, z[np.searchsorted(levels, at)]), cheaper, (-1, y[j].repeat(len(at))), lower=0)  # (19), (27)
+            sums(
+                program, (1, z[np.searchsorted(levels, at)]), cheaper, (-1, y[j].repeat(len(at))), lower=0
+            )  # (19), (27)
         at = _thresholds(delta, limit)[0 if "cover" in on else -1 :]
-        sums(program, (1, z[np.searchsorted(levels, at)]), (delta < at[:, None], pairs[a, b][None]), lower=1)  # (26), (31)
+        sums(
+            program, (1, z[np.searchsorted(levels, at)]), (delta < at[:, None], pairs[a, b][None]), lower=1
+        )  # (26), (31)
     if "pair-count" in on:
         sums(program, (~np.eye(len(y), dtype=bool), pairs), (1 - search.task.p, y), lower=0, upper=0)  # (25)
     return program

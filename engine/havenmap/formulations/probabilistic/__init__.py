@@ -10,12 +10,32 @@ _CUTS = {"total": "(16)", "second": "(17), or (34) in the compact form", "chain-
 
 METHODS = (
     milp("homogeneous", "FH: an ordered median, for one probability", programs.homogeneous, FIXINGS),
-    milp("three-index", "F3: a variable per site, center and position", programs.three_index, FIXINGS | _CUTS),
-    milp("compact", "CF3: assignments and positions apart", programs.compact, FIXINGS | _CUTS | {"first": "(14)", "sorted": "(33)"}),
+    milp(
+        "three-index", "F3: a variable per site, center and position", programs.three_index, FIXINGS | _CUTS
+    ),
+    milp(
+        "compact",
+        "CF3: assignments and positions apart",
+        programs.compact,
+        FIXINGS | _CUTS | {"first": "(14)", "sorted": "(33)"},
+    ),
     milp("chains", "PF: probability chains", programs.chains, FIXINGS),
-    Method("vns", False, "The paper's variable neighbourhood search", lambda search, _: variable_neighbourhood_search(search)),
+    Method(
+        "vns",
+        False,
+        "The paper's variable neighbourhood search",
+        lambda search, _: variable_neighbourhood_search(search),
+    ),
     Method("p-center-bound", False, "Lemmas 5.1 and 4.4: bounds from the p-center", bounds.p_center_bound),
     Method("ub1", False, "Theorem 5.1: an upper bound and its layout", bounds.ub1, build=bounds.ub1_program),
-    Method("lb1", False, "Theorem 5.2: a lower bound by an ordered median", bounds.lb1, build=bounds.lb1_program),
-    Method("saa", False, "Sample average approximation; its bound is an estimate", bounds.sample_average, {"f1": "solve the samples by F1, not F5"}),
+    Method(
+        "lb1", False, "Theorem 5.2: a lower bound by an ordered median", bounds.lb1, build=bounds.lb1_program
+    ),
+    Method(
+        "saa",
+        False,
+        "Sample average approximation; its bound is an estimate",
+        bounds.sample_average,
+        {"f1": "solve the samples by F1, not F5"},
+    ),
 )

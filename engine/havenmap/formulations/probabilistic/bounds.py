@@ -68,7 +68,9 @@ def sample_average(search: Search, on: Switches) -> None:
         if calls.size:
             sites = calls.any(axis=1)
             days = Strata(form.costs[sites], calls[sites], np.full(calls.shape[1], 1 / _SAMPLE))
-            program = (stratified.programs.f1 if "f1" in on else stratified.programs.f5)(search, days, stratified.BEST)
+            program = (stratified.programs.f1 if "f1" in on else stratified.programs.f5)(
+                search, days, stratified.BEST
+            )
             outcome = solve_program(search, program, bounds=False)
             if outcome.status != "optimal":
                 search.raise_bound(np.inf if outcome.status == "infeasible" else 0)
@@ -77,6 +79,10 @@ def sample_average(search: Search, on: Switches) -> None:
         optima.append(optimum)
         mean = float(np.mean(optima))
         error = float(np.std(optima, ddof=1) / np.sqrt(len(optima))) if len(optima) > 1 else None
-        search.details |= {"estimated_lower_bound": mean, "estimate_standard_error": error, "samples": len(optima)}
+        search.details |= {
+            "estimated_lower_bound": mean,
+            "estimate_standard_error": error,
+            "samples": len(optima),
+        }
         if len(optima) >= _LEAST_ROUNDS and abs(mean - np.mean(optima[:-1])) <= _SETTLED * mean:
             return

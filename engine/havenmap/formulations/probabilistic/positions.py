@@ -45,7 +45,10 @@ class Positions:
         # A site that never calls may lack a route: it then ranks first, and costs nothing.
         usable = np.isfinite(costs) | (q[:, None] == 0)
         d = np.where(np.isfinite(costs), costs, costs.max(where=np.isfinite(costs), initial=0) + 1)
-        own = bool(((d == 0).sum(axis=0) == 1).all() and ((d == 0).sum(axis=1) <= 1).all()) and len(d) > search.task.p
+        own = (
+            bool(((d == 0).sum(axis=0) == 1).all() and ((d == 0).sum(axis=1) <= 1).all())
+            and len(d) > search.task.p
+        )
         return cls(d, usable, q, min(form.largest, len(d) - own * search.task.p), own)
 
     @cached_property
@@ -73,7 +76,9 @@ class Positions:
     def _extremes(self, search: Search, longest: bool) -> Floats:
         """For each position, the longest or the shortest distance that it can hold."""
         levels = np.unique(self.d)[:: 1 if longest else -1]
-        count = cache(lambda at: self._most_sites(search, self.d >= levels[at] if longest else self.d <= levels[at]))
+        count = cache(
+            lambda at: self._most_sites(search, self.d >= levels[at] if longest else self.d <= levels[at])
+        )
         found = np.empty(self.K + 1)
         for k in range(self.K + 1):
             low, high, needed = 0, len(levels) - 1, k + 1 if longest else len(self.d) - k

@@ -137,7 +137,9 @@ def chains(search: Search, on: Switches) -> Program:
     s = program.variables(len(x), upper=allowed[..., K].ravel()[falling], integer=True)
     program.each((1, lam[1:]), (1, chance), (-1, lam[:-1]), lower=0, upper=0)  # (37)
     program.each((1, chance), (-q, x), upper=0)  # (38), (39)
-    program.each((1, chance), (-q, lam[:-1]), (-1, x), (1, s), lower=-1)  # (40), (41), the longest pair included
+    program.each(
+        (1, chance), (-q, lam[:-1]), (-1, x), (1, s), lower=-1
+    )  # (40), (41), the longest pair included
     program.each((1, chance), (-q, lam[:-1]), (1, x), upper=1)  # (42), (43)
     program.row((1, s), lower=size - K, upper=size - K)  # (44)
     never_counts = ~allowed[..., :K].any(axis=2).ravel()[falling]

@@ -11,7 +11,9 @@ def _move(search: Search, layout: Ints, entering: int) -> tuple[float, Ints]:
     """Modified Move: the best center to give up for one that enters."""
     trials = np.tile(layout, (len(layout), 1))
     np.fill_diagonal(trials, entering)
-    return min(((search.task.score(one), one) for one in trials[len(search.task.required) :]), key=lambda one: one[0])
+    return min(
+        ((search.task.score(one), one) for one in trials[len(search.task.required) :]), key=lambda one: one[0]
+    )
 
 
 def _interchange(search: Search, value: float, layout: Ints) -> tuple[float, Ints]:
@@ -34,7 +36,9 @@ def variable_neighbourhood_search(search: Search) -> None:
     while k <= task.p and len(task.required) < task.p < len(task.columns):
         trial = (value, layout)
         for _ in range(k):
-            trial = _move(search, trial[1], search.random.choice(np.setdiff1d(np.arange(len(task.columns)), trial[1])))
+            trial = _move(
+                search, trial[1], search.random.choice(np.setdiff1d(np.arange(len(task.columns)), trial[1]))
+            )
         trial = _interchange(search, *trial)
         value, layout, k = (*trial, 1) if trial[0] < value else (value, layout, k + 1)
         search.offer(layout)

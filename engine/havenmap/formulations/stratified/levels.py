@@ -6,7 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from havenmap._arrays import Bools, Floats
-from havenmap.formulations.blocks import assignment, finite, sums
+from havenmap.errors import InputError
+from havenmap.formulations.blocks import assignment, finite, sums, too_large
+from havenmap.models.forms import MinMax
 from havenmap.solvers.covering import minimise, side_problem
 from havenmap.solvers.highs import Program, center_variables, safely_below
 from havenmap.solvers.method import Switches
@@ -40,7 +42,10 @@ class Strata:
     @cached_property
     def stratum_levels(self) -> list[Floats]:
         """dˢ₍ₖ₎."""
-        return [np.unique(np.concatenate([self.site_levels[i] for i in np.flatnonzero(rows)])) for rows in self.members.T]
+        return [
+            np.unique(np.concatenate([self.site_levels[i] for i in np.flatnonzero(rows)]))
+            for rows in self.members.T
+        ]
 
     @cached_property
     def level_count(self) -> float:
@@ -64,3 +69,13 @@ class Strata:
             sums(program, (finite(d), x), (-1, radius.repeat(len(d))), upper=0)
             bound = max(bound, safely_below(program.solve(search, relax=True).bound))
         return bound
+
+
+def single_stratum(search: Search) -> Strata:
+    """A min-max task as one stratum."""
+    form, cells = search.task.form, search.task.region.cells
+    if not isinstance(form, MinMax):
+        raise InputError("The published formulations have no capacities. Use --method auto.")
+    if not isinstance(form.rows, np.ndarray):  # a region too large to hold is past any formulation
+        raise too_large(cells, 4 * cells)
+    return Strata(form.rows, np.ones((len(form.rows), 1), bool), np.ones(1))

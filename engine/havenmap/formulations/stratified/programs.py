@@ -41,7 +41,9 @@ def f2(search: Search, data: Strata, on: Switches) -> Program:
         for i in np.flatnonzero(data.members[:, s]):
             search.check()
             at = data.site_levels[i] if "prime" in on else levels[1:]
-            sums(program, (levels < at[:, None], u[None]), (-1 * (data.d[i] < at[:, None]), y[None]), upper=0)  # (14), (18), (19)
+            sums(
+                program, (levels < at[:, None], u[None]), (-1 * (data.d[i] < at[:, None]), y[None]), upper=0
+            )  # (14), (18), (19)
     return program
 
 
@@ -70,7 +72,9 @@ def f3(search: Search, data: Strata, on: Switches) -> Program:
         for i in np.flatnonzero(data.members[:, s]):
             search.check()
             at = data.site_levels[i] if "site-levels" in on else levels
-            sums(program, (1, u[np.searchsorted(levels, at)]), (data.d[i] < at[:, None], y[None]), lower=1)  # (23), (26)
+            sums(
+                program, (1, u[np.searchsorted(levels, at)]), (data.d[i] < at[:, None], y[None]), lower=1
+            )  # (23), (26)
         if "site-levels" in on:
             _falling(program, u)  # (27)
     return program
@@ -83,7 +87,9 @@ def _site_steps(search: Search, data: Strata, on: Switches) -> tuple[Program, In
     program, y = with_centers(search)  # (29)
     reach_rows(program, y, data.d)
     steps = []
-    for trips, levels, farthest in zip(data.d, data.site_levels, data.farthest(search.task.p, on), strict=True):
+    for trips, levels, farthest in zip(
+        data.d, data.site_levels, data.farthest(search.task.p, on), strict=True
+    ):
         search.check()
         z = program.variables(len(levels), upper=levels <= farthest, integer="relax" not in on)  # (45)
         sums(program, (1, z), (trips < levels[:, None], y[None]), lower=1)  # (30)
@@ -103,16 +109,23 @@ def f4(search: Search, data: Strata, on: Switches) -> Program:
     return program
 
 
-def _link(program: Program, data: Strata, s: int, u: Ints, z: list[Ints], every_level: bool, aggregate: bool) -> None:
+def _link(
+    program: Program, data: Strata, s: int, u: Ints, z: list[Ints], every_level: bool, aggregate: bool
+) -> None:
     """(36), or (41) for every level; aggregated they are (42) and (43)."""
     levels, sites = data.stratum_levels[s], np.flatnonzero(data.members[:, s])
-    linked, variables = np.zeros((len(levels), len(sites)), bool), np.zeros((len(levels), len(sites)), np.int64)
+    linked, variables = (
+        np.zeros((len(levels), len(sites)), bool),
+        np.zeros((len(levels), len(sites)), np.int64),
+    )
     for at, i in enumerate(sites):
         own: Floats = data.site_levels[i]
         r = np.minimum(np.searchsorted(own, levels), len(own) - 1)
         linked[:, at], variables[:, at] = own[r] >= levels if every_level else own[r] == levels, z[i][r]
     if aggregate:
-        sums(program, (len(sites) if every_level else linked.sum(axis=1), u), (-1 * linked, variables), lower=0)
+        sums(
+            program, (len(sites) if every_level else linked.sum(axis=1), u), (-1 * linked, variables), lower=0
+        )
     else:
         program.each((1, u[np.nonzero(linked)[0]]), (-1, variables[linked]), lower=0)
 
@@ -123,7 +136,9 @@ def _nested(program: Program, data: Strata, u: list[Ints], on: Switches) -> None
         if not (data.members[:, inner] & ~data.members[:, outer]).any():
             small, large = data.stratum_levels[inner], data.stratum_levels[outer]
             if "nested-radius" in on:
-                program.row((np.diff(small, prepend=0), u[inner]), (-np.diff(large, prepend=0), u[outer]), upper=0)  # (48)
+                program.row(
+                    (np.diff(small, prepend=0), u[inner]), (-np.diff(large, prepend=0), u[outer]), upper=0
+                )  # (48)
             if "nested-level" in on:
                 program.each((1, u[inner]), (-1, u[outer][np.searchsorted(large, small)]), upper=0)  # (49)
             if "nested-count" in on:
@@ -133,7 +148,9 @@ def _nested(program: Program, data: Strata, u: list[Ints], on: Switches) -> None
 def f5(search: Search, data: Strata, on: Switches) -> Program:
     """Covering variables per stratum and per site."""
     program, y, z = _site_steps(search, data, on)
-    count = sum(len(levels) * rows.sum() for levels, rows in zip(data.stratum_levels, data.members.T, strict=True))
+    count = sum(
+        len(levels) * rows.sum() for levels, rows in zip(data.stratum_levels, data.members.T, strict=True)
+    )
     check_size(program.variable_count, program.nonzeros + count)
     u = _radius_steps(search, program, data, on)
     for s in range(len(u)):
@@ -144,11 +161,16 @@ def f5(search: Search, data: Strata, on: Switches) -> Program:
             _link(program, data, s, u[s], z, False, False)  # (40)
     for i, levels in enumerate(data.site_levels):
         if "by-site" in on:
-            own = [(1, u[s][np.searchsorted(data.stratum_levels[s], levels)]) for s in np.flatnonzero(data.members[i])]
+            own = [
+                (1, u[s][np.searchsorted(data.stratum_levels[s], levels)])
+                for s in np.flatnonzero(data.members[i])
+            ]
             program.each(*own, (-len(own), z[i]), lower=0)  # (44)
         if "closest" in on:
             near = np.flatnonzero(data.d[i] < levels[-1])
-            program.each((1, z[i][np.searchsorted(levels, data.d[i, near]) + 1]), (1, y[near]), upper=1)  # (47)
+            program.each(
+                (1, z[i][np.searchsorted(levels, data.d[i, near]) + 1]), (1, y[near]), upper=1
+            )  # (47)
         if "sorted" in on:
             _falling(program, z[i])  # (51)
     _nested(program, data, u, on)

@@ -1,0 +1,5 @@
+"""The Streamlit entry."""
+
+from pages.parts.navigation import navigate
+
+navigate()

@@ -1,0 +1,154 @@
+"""The commands that make many runs."""
+
+import json
+from argparse import Namespace
+from typing import Any
+
+import pandas as pd
+
+from havenmap.commands import request
+from havenmap.commands.output import interruptible, say, say_notes, show, show_json
+from havenmap.commands.single import INFEASIBLE, show_table, write
+from havenmap.errors import HavenmapError, InputError, NoPlanError, listing
+from havenmap.models.base import site_weights
+from havenmap.models.evaluation import records
+from havenmap.plan import Plan
+from havenmap.readers.edges import split_list
+from havenmap.solving import evaluate
+from havenmap.studies import compare as comparing
+from havenmap.studies import sweep as sweeping
+from havenmap.studies.project import SUFFIX, Project, write_atomically
+from havenmap.studies.runs import run_all
+from havenmap.views.words import score_table
+
+
+def _solved(options: Namespace, project: Project) -> dict[str, Plan]:
+    region, names = project.data.region, list(dict.fromkeys(split_list(options.models)))
+    models = request.models_of(options, names, region, spare=("weight",))
+    runs = [
+        request.run_of(Namespace(**vars(options) | ({} if model.takes_p else {"p": None})), model)
+        for model in models
+    ]
+    plans = {}
+    with interruptible() as stop:
+        for at, outcome in run_all(region, runs, options.scheduler, stop):
+            if isinstance(outcome, InputError):
+                raise outcome
+            say(f"{names[at]}: {outcome if isinstance(outcome, HavenmapError) else outcome.summary()}")
+            if isinstance(outcome, Plan):
+                plans[names[at]] = outcome
+    if not plans:
+        raise NoPlanError("No run finished.")
+    return {name: plans[name] for name in names if name in plans}
+
+
+def compare(options: Namespace) -> int:
+    """Score several models' plans, or a project's, under each other's objectives."""
+    request.check_output(options, (".json", ".html", SUFFIX))
+    project = request.open_project(options)
+    region = project.data.region
+    if not options.models and not project.plans:
+        raise InputError("Name the models with --models M1,M2, or give a project that has plans.")
+    site_weights(region, options.weight)
+    given = split_list(options.centers or "")
+    region.candidates.find(given, "Centers")
+    plans = _solved(options, project) if options.models else dict(project.plans)
+    if given:
+        model = next(iter(plans.values())).model
+        plans["given centers"] = comparing.by_hand(model, evaluate(region, model, given))
+    say_notes(region.notes)
+    table = comparing.compare(region, plans, options.weight)
+    result: dict[str, Any] = {
+        "plans": [{"name": name} | plan.to_dict() for name, plan in plans.items()],
+        "notes": table.notes,
+    }
+    for name, frame in (("scores", table.scores), ("regrets", table.regrets)):
+        result[name] = {
+            plan: {model: value if abs(value) < float("inf") else None for model, value in row.items()}
+            for plan, row in frame.iterrows()
+        }
+    result["trips"] = dict(zip(table.trips.index, records(table.trips), strict=True))
+    if options.json:
+        show_json(result)
+    elif len(table.scores):
+        show_table(score_table(table, region).reset_index())
+        show_table(table.trips.reset_index())
+        show("\n".join(table.notes))
+    if options.out is not None and options.out.suffix.lower() == ".json":
+        write_atomically(options.out, json.dumps(result, indent=1).encode())
+    else:
+        write(options.out, project, plans, options.weight)
+    return 0 if len(table.scores) else INFEASIBLE
+
+
+def _series(options: Namespace) -> tuple[str, list[float]]:
+    """The one setting that is given as a range. Its flag is set to the first value."""
+    ranges = {
+        name: getattr(options, name)
+        for name in sweeping.SETTINGS
+        if sweeping.is_series(getattr(options, name))
+    }
+    if options.stratum_weight is not None:
+        rule, _, text = options.stratum_weight.rpartition("=")
+        ranges[sweeping.WEIGHT_OF + rule] = text
+    if len(ranges) != 1:
+        flags = ", ".join(map(request.flag, (*sweeping.SETTINGS, "stratum_weight")))
+        raise InputError(f"Give a range, such as 2..10, to exactly one of {flags}.")
+    setting, text = ranges.popitem()
+    values = sweeping.parse_values(text, setting in sweeping.WHOLE)
+    if setting in sweeping.SETTINGS:
+        setattr(options, setting, str(values[0]))
+    if options.target is not None and setting != "p":
+        raise InputError("--target needs a sweep over -p.")
+    return setting, values
+
+
+def sweep(options: Namespace) -> int:
+    """Solve over a range of p or of another setting, given as 2..10, 0..1:0.25 or 2,4,8."""
+    request.check_output(options, (".json", SUFFIX))
+    setting, values = _series(options)
+    project = request.open_project(options)
+    region, base = project.data.region, request.run_of(options, *request.one_model(options, project))
+    runs, result = (
+        [sweeping.varied(base, setting, value) for value in values],
+        sweeping.Sweep(setting, tuple(values)),
+    )
+    name = project.free_name(f"{base.model.name} over {setting}", project.sweeps)
+    with interruptible() as stop:
+        for at, outcome in run_all(region, runs, options.scheduler, stop):
+            if isinstance(outcome, InputError) and not result.plans:
+                raise outcome
+            say(
+                f"{setting} = {values[at]:g}: {outcome if isinstance(outcome, HavenmapError) else outcome.summary()}"
+            )
+            if isinstance(outcome, Plan):
+                result = result.including(values[at], outcome)
+                project.sweeps = {**project.sweeps, name: result}
+                if options.out is not None:
+                    whole = options.out.suffix.lower() == SUFFIX
+                    write_atomically(
+                        options.out,
+                        project.to_bytes() if whole else json.dumps(result.to_dict(), indent=1).encode(),
+                    )
+    if not result.plans:
+        raise NoPlanError("No run finished.")
+    say_notes(region.notes)
+    if not result.complete:
+        say(f"Kept the {len(result.plans)} of {len(values)} runs that finished.")
+    answer = None if options.target is None else result.fewest_for(options.target)
+    if options.json:
+        show_json(
+            result.to_dict()
+            | ({} if answer is None else {"target": dict(zip(("p", "proved", "text"), answer, strict=True))})
+        )
+    else:
+        rows = [
+            (value, plan.objective, plan.lower_bound, plan.status, listing(plan.centers))
+            for value, plan in result.plans.items()
+        ]
+        show_table(pd.DataFrame(rows, columns=[setting, "objective", "lower bound", "status", "centers"]))
+        show(
+            f"\nChosen most often: {listing(f'{center} ({share:.0%})' for center, share in result.frequency().items())}"
+        )
+        show("" if answer is None else answer[2])
+    return 0 if any(plan.centers for plan in result.plans.values()) else INFEASIBLE

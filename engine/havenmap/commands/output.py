@@ -1,0 +1,85 @@
+"""What commands print, and how they answer Ctrl-C."""
+
+import json
+import re
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from havenmap.models.base import amount
+from havenmap.region import Note
+from havenmap.solvers.runner import Progress
+
+_QUIET_SECONDS = 2.0
+
+
+def _harmless(text: str) -> str:
+    """Names from a file must not steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def show(text: object) -> None:
+    """Print a result."""
+    print(_harmless(str(text)))
+
+
+def show_json(value: Any) -> None:
+    """Print a result for programs."""
+    print(json.dumps(value, allow_nan=False))
+
+
+def say(text: str) -> None:
+    """Print a remark, apart from the result."""
+    print(_harmless(text), file=sys.stderr)
+
+
+def note_line(note: Note) -> str:
+    """A note, with the flag that changes it."""
+    change = f" [--{note.option.replace('_', '-')}]" if note.option else ""
+    return f"{'Warning: ' if note.warning else ''}{note.text}{change}"
+
+
+def say_notes(notes: Iterable[Note]) -> None:
+    """Print the warnings."""
+    for note in notes:
+        if note.warning:
+            say(note_line(note))
+
+
+class Reporter:
+    """Prints progress now and then."""
+
+    def __init__(self) -> None:
+        self._next, self._warned = _QUIET_SECONDS, False
+
+    def __call__(self, state: Progress) -> None:
+        if state.compiling and not self._warned and state.seconds < self._next:
+            say("Compiling the solver. This happens once, and does not count against the time limit.")
+            self._warned = True
+        if state.seconds >= self._next and state.objective is not None:
+            say(
+                f"{state.seconds:.0f} s: best {amount(state.objective)}, bound {amount(state.lower_bound)}, gap {state.gap:.1%}"
+            )
+            self._next = state.seconds * 1.3 + _QUIET_SECONDS
+
+
+@contextmanager
+def interruptible() -> Iterator[Callable[[], bool]]:
+    """Turn the first Ctrl-C into a request to stop. A second one interrupts as usual."""
+    asked = threading.Event()
+
+    def ask(*_: object) -> None:
+        asked.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    previous = (
+        signal.signal(signal.SIGINT, ask) if threading.current_thread() is threading.main_thread() else None
+    )
+    try:
+        yield asked.is_set
+    finally:
+        if previous is not None:
+            signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,137 @@
+"""Make a project, models and runs of a command's flags."""
+
+from argparse import Namespace
+from collections.abc import Iterable
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from havenmap.commands.output import say_notes
+from havenmap.errors import InputError, listing
+from havenmap.models import MODELS, Model, model_class, model_from_dict
+from havenmap.plan import BY_HAND, Plan
+from havenmap.readers import scenarios_with_notes
+from havenmap.readers.edges import split_list
+from havenmap.readers.numbers import parse
+from havenmap.readers.options import FILE_OPTIONS, ReadOptions
+from havenmap.region import Region
+from havenmap.studies.project import SUFFIX, Data, Project
+from havenmap.studies.runs import Run
+
+MODEL_OPTIONS = {name: option for model in MODELS.values() for name, option in model.options().items()}
+
+
+def flag(name: str) -> str:
+    """An option's name on the command line."""
+    return "-p" if name == "p" else "--" + name.replace("_", "-")
+
+
+def _given(options: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name, None)) is not None}
+
+
+def open_project(options: Namespace) -> Project:
+    """The project that SITES names, or a new one on its files."""
+    reading = _given(options, (one.name for one in fields(ReadOptions)))
+    if not options.sites.lower().endswith(SUFFIX):
+        return Project(Data.from_paths(options.sites, reading))
+    if reading:
+        raise InputError(
+            f"A project has its own way of reading its data. Leave {flag(next(iter(reading)))} out."
+        )
+    return Project.open(options.sites)
+
+
+def check_output(options: Namespace, suffixes: Iterable[str]) -> None:
+    """Refuse a file name before any work is done, and never write over an input."""
+    path: Path | None = options.out
+    if path is None:
+        return
+    if path.suffix.lower() not in (suffixes := tuple(suffixes)):
+        raise InputError(f"--out {path.name}: the name must end in {', '.join(suffixes)}.")
+    if not path.parent.is_dir() or path.is_dir():
+        raise InputError(f"--out {path}: its folder does not exist, or it is a folder itself.")
+    inputs = [Path(one) for one in _given(options, ("sites", "scenarios", *FILE_OPTIONS)).values()]
+    is_input = path.exists() and any(one.exists() and one.samefile(path) for one in inputs)
+    if path.suffix.lower() == SUFFIX and path.exists() and not is_input:
+        raise InputError(
+            f"--out {path} is another project. Choose a new name, or give it as SITES to add to it."
+        )
+    if path.suffix.lower() != SUFFIX and is_input:
+        raise InputError(f"--out {path} is one of the input files. Choose another name.")
+
+
+def saved_plan(project: Project, name: str | None) -> Plan | None:
+    """The plan that --plan names."""
+    if name is not None and name not in project.plans:
+        raise InputError(
+            f"There is no plan '{name}'. The plans: {listing((repr(one) for one in project.plans), 20) or 'none'}."
+        )
+    return None if name is None else project.plans[name]
+
+
+def number(name: str, text: str, whole: bool = False) -> Any:
+    """A flag's number. A comma is refused, as it could be a decimal mark or a separator."""
+    value = None if "," in text else parse(text.strip())
+    if value is None or (whole and not value.is_integer()):
+        raise InputError(f"{flag(name)} must be a {'whole ' if whole else ''}number, not '{text}'.")
+    return int(value) if whole else value
+
+
+def _option_value(name: str, text: str, region: Region, options: Namespace) -> Any:
+    kind = MODEL_OPTIONS[name].kind
+    if kind in ("probability", "capacity"):
+        places = region.sites if kind == "probability" else region.candidates
+        return text if places.has(text) or parse(text) is None else number(name, text)
+    if kind in ("count", "fraction", "number", "distance"):
+        return number(name, text, whole=kind == "count")
+    if kind == "overrides":
+        return {
+            site: number(name, chance)
+            for site, _, chance in (one.rpartition("=") for one in split_list(text))
+        }
+    if kind == "scenarios":
+        scenarios, notes = scenarios_with_notes(text, region, options.scenario_column)
+        say_notes(notes)
+        return scenarios
+    return split_list(text) if kind == "strata" else text
+
+
+def models_of(
+    options: Namespace,
+    names: list[str],
+    region: Region,
+    base: Plan | None = None,
+    spare: tuple[str, ...] = (),
+) -> list[Model]:
+    """The models, each with the flags that it takes. A flag that none takes is refused, unless it is spare."""
+    classes, given = [model_class(name) for name in names], _given(options, MODEL_OPTIONS)
+    for name in given:
+        if name not in spare and not any(name in one.options() for one in classes):
+            raise InputError(f"{flag(name)} does not apply to {' or '.join(names)}. Leave it out.")
+    if options.scenario_column is not None and "scenarios" not in given:
+        raise InputError("--scenario-column needs --scenarios FILE.")
+    values = {name: _option_value(name, text, region, options) for name, text in given.items()}
+    return [model_from_dict(name, ({} if base is None else base.model.to_dict()) | values) for name in names]
+
+
+def one_model(options: Namespace, project: Project) -> tuple[Model, Plan | None]:
+    """The model of --model or of --plan, which is p-center if neither is given, and that plan."""
+    base = saved_plan(project, options.plan)
+    name = options.model or ("p-center" if base is None else base.model.name)
+    return models_of(options, [name], project.data.region, base)[0], base
+
+
+def run_of(options: Namespace, model: Model, base: Plan | None = None) -> Run:
+    """A run with the solving flags, over the settings of a saved plan."""
+    run = Run(model, None)
+    if base is not None:
+        method = base.method if base.method != BY_HAND and base.model.name == model.name else "auto"
+        run = Run(
+            model, base.p if model.takes_p else None, base.required, base.forbidden, method, seed=base.seed
+        )
+    changes = _given(options, ("method", "time_limit", "seed"))
+    changes |= {
+        name: tuple(split_list(text)) for name, text in _given(options, ("required", "forbidden")).items()
+    }
+    return replace(run, **changes | ({} if options.p is None else {"p": number("p", options.p, whole=True)}))

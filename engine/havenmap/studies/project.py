@@ -1,0 +1,176 @@
+"""The project file: a zip of `project.json` and the planner's own files, unchanged. docs/projects.md has the format."""
+
+import io
+import json
+import os
+import secrets
+import zipfile
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from havenmap.errors import InputError
+from havenmap.models import Scenario
+from havenmap.models.base import counted
+from havenmap.plan import Plan
+from havenmap.readers import read
+from havenmap.readers.examples import resolved
+from havenmap.readers.files import File, grouped, load, open_archive, parsing
+from havenmap.readers.options import FILE_OPTIONS
+from havenmap.region import Region
+from havenmap.studies.sweep import Sweep
+
+SUFFIX = ".havenmap"
+FORMAT, VERSION = "havenmap project", 1
+
+
+def contents_of(file: File, name: str) -> dict[str, bytes]:
+    """A file and its companions, by name."""
+    return {name: file.data} | {
+        str(Path(name).with_suffix(suffix)): data for suffix, data in file.parts.items()
+    }
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """Files and how to read them. `sites` and the file options are names in `files`, never paths."""
+
+    files: Mapping[str, bytes]
+    sites: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+    example: str | None = None
+
+    @classmethod
+    def from_paths(cls, sites: Any, options: Mapping[str, Any]) -> "Data":
+        """Take in the files that a command names."""
+        files: dict[str, bytes] = {}
+
+        def taken(source: Any) -> str:
+            file = load(resolved(source))
+            name = file.name if files.get(file.name, file.data) == file.data else f"{len(files)}-{file.name}"
+            files.update(contents_of(file, name))
+            return name
+
+        name = taken(sites)
+        named = {key: taken(value) if key in FILE_OPTIONS else value for key, value in options.items()}
+        return cls(files, name, named, sites if resolved(sites) != sites else None)
+
+    def file(self, name: str) -> File:
+        """One of the files."""
+        for file in grouped(dict(self.files)):
+            if file.name == name:
+                return file
+        raise InputError(f"The project has no file called {name}.")
+
+    @cached_property
+    def region(self) -> Region:
+        """The region that the files give."""
+        options = {
+            key: self.file(value) if key in FILE_OPTIONS else value for key, value in self.options.items()
+        }
+        return read(self.file(self.sites), **options)
+
+
+@dataclass(eq=False)
+class Project:
+    """Everything that a planner has made. Its collections are replaced, never changed, so threads can share it."""
+
+    data: Data
+    settings: dict[str, Any] = field(default_factory=dict)
+    scenarios: tuple[Scenario, ...] = ()
+    plans: Mapping[str, Plan] = field(default_factory=dict)
+    sweeps: Mapping[str, Sweep] = field(default_factory=dict)
+
+    @staticmethod
+    def free_name(wanted: str, taken: Mapping[str, Any]) -> str:
+        """A name, numbered if it is taken."""
+        names = (wanted if count == 1 else f"{wanted} ({count})" for count in range(1, len(taken) + 2))
+        return next(one for one in names if one not in taken)
+
+    def keep(self, plan: Plan, name: str | None = None) -> str:
+        """Add a plan under a name that no other plan has, and return the name."""
+        wanted = (name or "").strip() or f"{plan.model.name}, {plan.p} centers"
+        for known, old in self.plans.items():
+            if known.startswith(wanted) and {**vars(old), "seconds": 0} == {**vars(plan), "seconds": 0}:
+                return known
+        free = self.free_name(wanted, self.plans)
+        self.plans = {**self.plans, free: plan}
+        return free
+
+    def to_bytes(self) -> bytes:
+        """The project as a file's content."""
+        data = self.data
+        index = {
+            "format": FORMAT,
+            "version": VERSION,
+            "data": {
+                "sites": data.sites,
+                "options": dict(data.options),
+                "example": data.example,
+                "files": list(data.files),
+            },
+            "settings": dict(self.settings),
+            "scenarios": [asdict(one) for one in self.scenarios],
+            "plans": {name: plan.to_dict() for name, plan in self.plans.items()},
+            "sweeps": {name: sweep.to_dict() for name, sweep in self.sweeps.items()},
+        }
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr("project.json", json.dumps(index, indent=1, allow_nan=False))
+            for at, content in enumerate(data.files.values()):
+                archive.writestr(f"files/{at}", content)
+        return buffer.getvalue()
+
+    def save(self, path: Path) -> None:
+        """Write the project."""
+        write_atomically(path, self.to_bytes())
+
+    @classmethod
+    def open(cls, source: Any) -> "Project":
+        """Read a project, and check that its plans fit its data."""
+        file = load(source)
+        archive = open_archive(file)
+        with parsing(file.name, "a Havenmap project"):
+            index = json.loads(archive.read("project.json"))
+            if index["format"] != FORMAT or index["version"] != VERSION:
+                raise InputError(
+                    f"{file.name} has format version {index['version']}; this Havenmap reads {VERSION}. Upgrade it."
+                )
+            saved = index["data"]
+            files = {name: archive.read(f"files/{at}") for at, name in enumerate(saved["files"])}
+            project = cls(
+                Data(files, saved["sites"], saved["options"], saved["example"]),
+                dict(index["settings"]),
+                tuple(Scenario(**one) for one in index["scenarios"]),
+                {name: Plan.from_dict(plan) for name, plan in index["plans"].items()},
+                {name: Sweep.from_dict(sweep) for name, sweep in index["sweeps"].items()},
+            )
+            candidates = project.data.region.candidates
+            for name, plan in project.plans.items():
+                candidates.find(plan.centers, f"{file.name}, plan '{name}'")
+        return project
+
+
+def describe(path: Path) -> str:
+    """A project file in a few words, without reading its data."""
+    with parsing(path.name, "a Havenmap project"), zipfile.ZipFile(path) as archive:
+        index = json.loads(archive.read("project.json"))
+        return f"{index['data']['sites']}, {counted(len(index['plans']), 'plan')}"
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Replace a file only once its new content is wholly on disk."""
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
+    try:
+        with draft.open("xb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from error
+    finally:
+        if draft.parent.is_dir():
+            draft.unlink(missing_ok=True)

@@ -1,0 +1,141 @@
+"""Solve one model over a range of one setting."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from havenmap.errors import InputError
+from havenmap.models import Model, Stratified
+from havenmap.models.base import amount, counted
+from havenmap.plan import Plan
+from havenmap.studies.runs import Run
+
+MOST_RUNS = 500
+WHOLE = ("p", "alpha", "largest")
+SETTINGS = (*WHOLE, "probability", "failure_probability", "radius")
+WEIGHT_OF = "weight of "  # followed by a stratum's rule
+_NUMBER = r"(\d+(?:\.\d+)?)"
+_RANGE = re.compile(rf"{_NUMBER}\.\.{_NUMBER}(?::{_NUMBER})?")
+
+
+def is_series(text: object) -> bool:
+    """Whether a setting is written as several values."""
+    return isinstance(text, str) and bool(re.fullmatch(r"[-\d.,: ]+", text)) and (".." in text or "," in text)
+
+
+def parse_values(text: str, whole: bool) -> list[float]:
+    """Read `2..10`, `0..1:0.25` or `2,4,8`. Without a step, fractions go in ten steps."""
+    if match := _RANGE.fullmatch(text.strip()):
+        first, last = float(match[1]), float(match[2])
+        step = float(match[3]) if match[3] else 1 if whole else (last - first) / 10 or 1
+        if last < first or step <= 0 or (last - first) / step >= MOST_RUNS:
+            raise InputError(f"'{text}' must rise, in steps above 0, through at most {MOST_RUNS} values.")
+        values = np.round(first + step * np.arange(math.floor((last - first) / step + 1e-9) + 1), 10).tolist()
+    elif re.fullmatch(rf"{_NUMBER}(,{_NUMBER})*", text.replace(" ", "")):
+        values = sorted({float(one) for one in text.split(",")})
+    else:
+        raise InputError(f"'{text}' is not a range. Write it as 2..10, 0..1:0.25 or 2,4,8.")
+    if whole and not all(value.is_integer() for value in values):
+        raise InputError(f"'{text}' must hold whole numbers only.")
+    return [int(value) for value in values] if whole else values
+
+
+def sweepable(model: Model) -> list[str]:
+    """The settings of a model that can be swept."""
+    own = [name for name in SETTINGS if name in model.options() or (name == "p" and model.takes_p)]
+    return own + [WEIGHT_OF + one.rule for one in (model.groups if isinstance(model, Stratified) else ())]
+
+
+def varied(run: Run, setting: str, value: float) -> Run:
+    """A run with one setting changed."""
+    model = run.model
+    if setting not in sweepable(model):
+        raise InputError(
+            f"Model {model.name} can be swept over {', '.join(sweepable(model))}; not over {setting}."
+        )
+    if setting == "p":
+        return replace(run, p=int(value))
+    changed: Any = {setting: value}
+    if isinstance(model, Stratified):
+        changed = {
+            "strata": [
+                replace(one, weight=value) if WEIGHT_OF + one.rule == setting else one for one in model.groups
+            ]
+        }
+    return replace(run, model=replace(model, **changed))
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The plans that have finished, by the value of the setting."""
+
+    setting: str
+    values: tuple[float, ...]
+    plans: Mapping[float, Plan] = field(default_factory=dict)
+
+    def including(self, value: float, plan: Plan) -> "Sweep":
+        """The sweep with one more plan."""
+        return replace(self, plans=dict(sorted({**self.plans, value: plan}.items())))
+
+    @property
+    def complete(self) -> bool:
+        """Whether every run has finished."""
+        return len(self.plans) == len(self.values)
+
+    def frequency(self) -> dict[str, float]:
+        """For each center, the share of the feasible plans that choose it, commonest first."""
+        layouts = [plan.centers for plan in self.plans.values() if plan.centers]
+        return {
+            center: count / len(layouts)
+            for center, count in Counter(one for layout in layouts for one in layout).most_common()
+        }
+
+    def fewest_for(self, target: float) -> tuple[int | None, bool, str]:
+        """The least p swept whose value meets a target, whether no smaller p can, and that in words."""
+        met = [
+            plan for plan in self.plans.values() if plan.objective is not None and plan.objective <= target
+        ]
+        if self.setting != "p" or not met:
+            return None, False, f"No plan of this sweep reaches {amount(target)}. Sweep over a larger p."
+        best = min(met, key=lambda plan: plan.p)
+        # Some values can rise with p, so for them every smaller p has to be ruled out on its own.
+        erratic = best.model.name == "next-center" or getattr(best.model, "largest", None) is not None
+        smaller = [
+            self.plans.get(p)
+            for p in range(1 if erratic else best.p - 1, best.p)
+            if p >= max(best.model.fewest_centers(), len(best.required))
+        ]
+        proved = all(
+            plan is not None and (plan.lower_bound is None or plan.lower_bound > target) for plan in smaller
+        )
+        verdict = "Fewer cannot." if proved else "This sweep does not prove that fewer cannot."
+        return (
+            best.p,
+            proved,
+            f"A value of {amount(target, best.unit)} or less is reached with {counted(best.p, 'center')}. {verdict}",
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The sweep as plain JSON values."""
+        runs = [{"value": value} | plan.to_dict() for value, plan in self.plans.items()]
+        return {
+            "setting": self.setting,
+            "values": list(self.values),
+            "complete": self.complete,
+            "runs": runs,
+            "frequency": self.frequency(),
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Sweep":
+        """The inverse of `to_dict`."""
+        return cls(
+            data["setting"],
+            tuple(data["values"]),
+            {run["value"]: Plan.from_dict(run) for run in data["runs"]},
+        )

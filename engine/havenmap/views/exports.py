@@ -1,0 +1,155 @@
+"""A plan as files for other programs."""
+
+import csv
+import io
+import json
+import math
+import re
+import tempfile
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from havenmap.errors import InputError
+from havenmap.models.evaluation import Evaluation
+from havenmap.plan import Plan
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+
+
+def _cell(value: Any) -> Any:
+    """Nothing for a missing or infinite number, and text for a list."""
+    if isinstance(value, list):
+        return ", ".join(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _rows(table: pd.DataFrame) -> list[list[Any]]:
+    return [
+        list(table.columns),
+        *([_cell(value) for value in row.values()] for row in table.to_dict("records")),
+    ]
+
+
+def _site_table(result: Evaluation, coordinates: bool) -> pd.DataFrame:
+    table, region = result.site_table(), result.region
+    table.insert(5, "unit", result.distance_unit)
+    table.insert(6, "is center", pd.Series(range(len(table))).isin(region.candidate_places[result.opened]))
+    if coordinates and region.sites.xy is not None:
+        table[["longitude", "latitude"] if region.geographic else ["x", "y"]] = _wrapped(
+            region.sites.xy, region.geographic
+        )
+    return table
+
+
+def _wrapped(xy: Any, geographic: bool) -> Any:
+    return xy - geographic * 360 * (xy / 360).round() * (1, 0)
+
+
+def csv_file(plan: Plan, result: Evaluation) -> bytes:
+    """A row per site. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    buffer = io.StringIO()
+    for row in _rows(_site_table(result, coordinates=True)):
+        csv.writer(buffer).writerow(
+            f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row
+        )
+    return buffer.getvalue().encode("utf-8-sig")
+
+
+def xlsx_file(plan: Plan, result: Evaluation) -> bytes:
+    """A summary, the centers, the sites and the model's own tables."""
+    import openpyxl
+    from openpyxl.styles import Font
+
+    facts = {"summary": plan.summary()} | {
+        key: plan.to_dict()[key]
+        for key in ("model", "p", "objective", "lower_bound", "gap", "status", "unit", "method")
+    }
+    tables = {
+        "plan": pd.DataFrame({"figure": list(facts), "value": pd.Series(list(facts.values()), dtype=object)})
+    }
+    tables |= {
+        "centers": result.center_table(),
+        "sites": _site_table(result, coordinates=True),
+    } | result.tables
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, table in tables.items():
+        sheet = book.create_sheet(name.capitalize())
+        for number, row in enumerate(_rows(table), 1):
+            for column, value in enumerate(row, 1):
+                cell = sheet.cell(
+                    number, column, _CONTROL.sub("", value) if isinstance(value, str) else value
+                )
+                if isinstance(value, str):
+                    cell.data_type = "s"
+                if number == 1:
+                    cell.font, sheet.column_dimensions[cell.column_letter].width = Font(bold=True), 18
+        sheet.freeze_panes = "A2"
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def _layers(result: Evaluation) -> dict[str, Any]:
+    import geopandas
+    import shapely
+
+    region = result.region
+    if region.sites.xy is None:
+        raise InputError("These sites have no coordinates, so there is no map to export. Use CSV or xlsx.")
+
+    def points(xy: Any) -> Any:
+        return shapely.points(_wrapped(xy, region.geographic))
+
+    shapes = {
+        "sites": points(region.sites.xy) if region.sites.shapes is None else region.sites.shapes,
+        "centers": [None] * len(result.opened)
+        if region.candidates.xy is None
+        else points(region.candidates.xy[result.opened]),
+    }
+    tables = {
+        "sites": _site_table(result, coordinates=False),
+        "centers": result.center_table().assign(unit=result.distance_unit),
+    }
+    crs = 4326 if region.geographic else None
+    return {
+        name: geopandas.GeoDataFrame(table.replace(math.inf, math.nan), geometry=list(shapes[name]), crs=crs)
+        for name, table in tables.items()
+    }
+
+
+def geojson_file(plan: Plan, result: Evaluation) -> bytes:
+    """Sites and centers in one collection, told apart by `role`."""
+    features = [
+        feature | {"properties": {"role": name[:-1]} | feature["properties"]}
+        for name, layer in _layers(result).items()
+        for feature in layer.iterfeatures(drop_id=True)
+    ]
+    return json.dumps(
+        {"type": "FeatureCollection", "plan": plan.to_dict(), "features": features}, ensure_ascii=False
+    ).encode()
+
+
+def geopackage_file(plan: Plan, result: Evaluation) -> bytes:
+    """A layer of sites and a layer of centers."""
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        path = Path(folder) / "plan.gpkg"
+        for name, layer in _layers(result).items():
+            layer.to_file(path, layer=name)
+        return path.read_bytes()
+
+
+EXPORTS: dict[str, Callable[[Plan, Evaluation], bytes]] = {
+    ".geojson": geojson_file,
+    ".gpkg": geopackage_file,
+    ".csv": csv_file,
+    ".xlsx": xlsx_file,
+    ".json": lambda plan, result: json.dumps(
+        plan.to_dict() | {"evaluation": result.to_dict()}, indent=1
+    ).encode(),
+}

@@ -1,0 +1,307 @@
+"""Scenes of a region and of its plans."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from havenmap._arrays import Bools, Floats, Ints, indices
+from havenmap.models import Model
+from havenmap.models.base import amount, counted
+from havenmap.models.cover import RadiusModel
+from havenmap.models.evaluation import Evaluation
+from havenmap.plan import Plan
+from havenmap.region import Region
+from havenmap.travel import GraphTravel, StraightTravel
+from havenmap.views import style
+from havenmap.views.canvas import arc_lines, roads_of
+from havenmap.views.scene import Key, Scene
+
+_MOST_TRIPS = 6_000
+_MOST_CANDIDATES = 400
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    return amount(value) if isinstance(value, float) else str(value)
+
+
+def mark_candidates(scene: Scene) -> None:
+    """Show the candidates, where they are not simply the sites."""
+    region = scene.region
+    if region.candidates is not region.sites and len(region.candidates) <= _MOST_CANDIDATES:
+        tips = (f"Candidate {region.candidates.label(at)}" for at in range(len(region.candidates)))
+        scene.mark("candidate", region.candidate_places, "Candidate", tips)
+
+
+def region_scene(region: Region, column: str | None = None, links: bool = True) -> Scene:
+    """What was read: sites, candidates, links, and the sites that a warning names."""
+    scene = Scene.of(region)
+    if column is None:
+        scene.legend.append(Key("fill", style.PLAIN, "Site"))
+    else:
+        values = region.sites.table[column].to_numpy(float, na_value=np.nan)
+        known = values[np.isfinite(values)]
+        scene.shade(values, column, "", (min(0.0, known.min(initial=0)), known.max(initial=0)))
+        scene.tips = [
+            f"{tip}\n{column}: {'missing' if np.isnan(value) else amount(value)}"
+            for tip, value in zip(scene.tips, values, strict=True)
+        ]
+    if links and region.links is not None and roads_of(region) is not region.links:
+        scene.draw("neighbour", arc_lines(region.links, scene.canvas.xy), "Link between neighbours")
+    mark_candidates(scene)
+    named = {one for note in region.notes for one in note.ids if one in region.sites.position}
+    scene.paint(region.sites.find(named, ""), style.FLAME, "Named in a warning", "See the warnings")
+    return scene
+
+
+def obstacle_scene(region: Region, plan: Plan) -> Scene:
+    """Why a request is infeasible."""
+    scene, sites, details = region_scene(region), region.sites, plan.details
+    for zones in details.get("dead_ends", []):
+        if 2 * len(zones) <= len(sites):
+            scene.paint(sites.find(zones, ""), style.FLAME, "Dead end: needs its own shelter", "Dead end")
+    scene.paint(sites.find(details.get("islands", []), ""), style.STRANDED, "Island")
+    scene.mark("flag", sites.find(details.get("sites", []), ""), "Cannot be served")
+    return scene
+
+
+def _center_colours(result: Evaluation, xy: Floats) -> dict[int, str]:
+    """When colours run out, a center takes the one whose nearest user is farthest away."""
+    points, colours = xy[result.region.candidate_places[result.opened]], indices([])
+    for at, point in enumerate(points):
+        nearest = np.full(len(style.CATEGORIES), np.inf)
+        np.minimum.at(nearest, colours, np.linalg.norm(points[:at] - point, axis=1))
+        colours = np.r_[colours, nearest.argmax()]
+    return {center: style.CATEGORIES[colour] for center, colour in zip(result.opened, colours, strict=True)}
+
+
+def trip_lines(scene: Scene, result: Evaluation, sites: Bools | Ints) -> list[Floats]:
+    """The lines from some sites to their centers."""
+    region, chosen = result.region, np.arange(len(result.assigned))[sites]
+    travel, centers = result.travel or region.travel, result.assigned[chosen]
+    return [
+        line
+        for center in np.unique(centers[centers >= 0])
+        for line in travel.lines(chosen[centers == center], region.candidate_places[center], scene.canvas.xy)
+    ]
+
+
+def _route(scene: Scene, result: Evaluation, origin: int, destination: int) -> Floats:
+    """One trip as one line."""
+    xy = scene.canvas.xy
+    pieces = (result.travel or result.region.travel).lines(indices([origin]), destination, xy)
+    return np.concatenate(
+        [
+            xy[[origin]],
+            *(piece for piece in pieces[-1:] if len(pieces) == 1 or len(piece) > 2),
+            xy[[destination]],
+        ]
+    )
+
+
+def mark_centers(
+    scene: Scene, result: Evaluation, kinds: Mapping[str, tuple[str, str]] | None = None, noun: str = "Center"
+) -> None:
+    """Mark the centers. `kinds` gives some of them, by id, another marker and legend text."""
+    for row, center in zip(result.center_table().to_dict("records"), result.opened, strict=True):
+        facts = [
+            f"{noun}: {result.region.candidates.label(center)}",
+            f"Serves {counted(row['sites'], 'site')}",
+        ]
+        facts += [f"Longest trip: {amount(row['longest trip'], result.distance_unit)}"]
+        facts += [f"{name.capitalize()}: {_cell(row[name])}" for name in result.center_columns]
+        load = f"{amount(row['load'])} of {amount(row['capacity'])}" if "capacity" in row else ""
+        kind, text = (kinds or {}).get(row["id"], ("center", noun))
+        scene.mark(kind, [result.region.candidate_places[center]], text, ["\n".join(facts)], load)
+
+
+def _mark_worst(scene: Scene, result: Evaluation, site: int | None, cost: float) -> None:
+    if site is not None and cost > 0:
+        text = f"Worst served: {result.region.sites.names[site]}, {amount(cost, result.distance_unit)}"
+        scene.draw("worst", trip_lines(scene, result, indices([site])))
+        scene.mark("worst", [site], text, [scene.tips[site]], amount(cost, result.distance_unit))
+
+
+def _draw_radius(scene: Scene, result: Evaluation, radius: float) -> None:
+    """A circle for straight lines. Along a graph, the roads that the radius reaches."""
+    region, text = result.region, f"Within {amount(radius, region.unit)}"
+    travel, places, turn = (
+        region.travel,
+        region.candidate_places[result.opened],
+        np.linspace(0, 2 * np.pi, 73),
+    )
+    if isinstance(travel, StraightTravel):
+        rings = [
+            point + radius * np.column_stack([np.sin(turn), np.cos(turn)]) for point in travel.xy[places]
+        ]
+        if region.geographic:
+            from pyproj import Geod
+
+            from havenmap.distance import unwrapped
+
+            for ring, point in zip(rings, travel.xy[places], strict=True):
+                east, north, _ = Geod(ellps="WGS84").fwd(
+                    *np.tile(point, (73, 1)).T, np.degrees(turn), np.full(73, radius * 1000)
+                )
+                ring[:] = np.column_stack([unwrapped(east, point[0]), north])
+        scene.draw("radius", rings, text)
+    elif isinstance(travel, GraphTravel) and (roads := roads_of(region)) is not None:
+        costs = roads.distances(np.arange(roads.size), travel.nodes[places])
+        costs = (costs + (0 if travel.access is None else travel.access[places])).min(axis=1)
+        scene.draw(
+            "reached", arc_lines(roads, scene.canvas.xy, costs[roads.heads] + roads.lengths <= radius), text
+        )
+
+
+def served_scene(result: Evaluation, by_distance: bool = False, top: float | None = None) -> Scene:
+    """The sites, coloured by their center or by their distance, with tooltips."""
+    scene, candidates, unit = Scene.of(result.region), result.region.candidates, result.distance_unit
+    columns = {name: values for name, values in result.site_columns.items() if not name.startswith("in ")}
+    for site, (center, distance) in enumerate(zip(result.assigned, result.distance, strict=True)):
+        trip = (
+            f"{amount(distance, unit)} to {candidates.names[center]}"
+            if center >= 0
+            else "No route to a center"
+        )
+        facts = (
+            f"{name.capitalize()}: {_cell(values[site])}"
+            for name, values in columns.items()
+            if values[site] == values[site]
+        )
+        scene.tips[site] = "\n".join([scene.tips[site], trip, *facts])
+    if by_distance:
+        scene.shade(result.distance, "Trip", unit, None if top is None else (0, top))
+    else:
+        colours = _center_colours(result, scene.canvas.xy)
+        scene.fills = [colours.get(center, style.STRANDED) for center in result.assigned]
+        scene.legend.append(Key("fill", style.CATEGORIES[0], "One colour per center"))
+        scene.paint(result.assigned < 0, style.STRANDED, "No route")
+    scene.sizes = result.site_columns.get("probability")
+    return scene
+
+
+def plan_scene(
+    result: Evaluation,
+    model: Model,
+    *,
+    by_distance: bool = False,
+    top: float | None = None,
+    links: bool = True,
+    only: Bools | None = None,
+    kinds: Mapping[str, tuple[str, str]] | None = None,
+) -> Scene:
+    """A plan, with what its model adds. `only` singles out some sites, such as one stratum."""
+    scene = served_scene(result, by_distance, top)
+    shown = result.site_columns.get("marked", np.ones(len(result.assigned), bool)) if only is None else only
+    scene.paint(~shown, style.MUTED, "Not counted" if only is None else "Not in this group")
+    if "dead end" in result.site_columns:
+        scene.paint(result.site_columns["dead end"], style.FLAME, "Dead end")
+    if result.outside is not None and isinstance(model, RadiusModel):
+        scene.paint(result.outside, style.STRANDED, "Left outside the radius")
+        _draw_radius(scene, result, model.radius)
+        shown = shown & ~result.outside
+    if links and shown.sum() <= _MOST_TRIPS:
+        scene.draw("trip", trip_lines(scene, result, shown), "Trip to the center")
+    later = np.array([link[1:3] for link in result.links if link.kind == "later"], dtype=np.int64).reshape(
+        -1, 2
+    )
+    for place in np.unique(later[:, 1]) if links and len(later) <= _MOST_TRIPS else []:
+        scene.draw(
+            "later",
+            result.region.travel.lines(later[later[:, 1] == place, 0], place, scene.canvas.xy),
+            "Trip to a second or later center",
+        )
+    for link in result.links:
+        if link.kind == "backup":
+            scene.draw(
+                "backup",
+                scene.arrow(_route(scene, result, link.origin, link.destination)),
+                "Center to its backup",
+            )
+        elif link.kind == "worst":
+            scene.draw("worst", [_route(scene, result, link.origin, link.destination)])
+    mark_candidates(scene)
+    if only is None:
+        _mark_worst(scene, result, result.worst, result.worst_cost)
+    elif only.any():
+        worst = int(np.where(only, result.distance, -1).argmax())
+        _mark_worst(scene, result, worst, result.distance[worst])
+    mark_centers(scene, result, kinds)
+    return scene
+
+
+def difference_scene(result: Evaluation, model: Model, other: Evaluation, top: float, changes: bool) -> Scene:
+    """One of two plans on a shared scale. With `changes`, it marks who gains and loses against the other."""
+    kinds = {
+        one: ("center", "Center in both plans") if one in other.centers else ("unshared", "Center only here")
+        for one in result.centers
+    }
+    scene = plan_scene(result, model, by_distance=True, top=top, links=False, kinds=kinds)
+    if changes:
+        on_top, scene.markers = scene.markers, []
+        same = np.isclose(result.distance, other.distance, rtol=1e-9)
+        for kind, sites, word in (
+            ("gain", result.distance < other.distance, "Shorter"),
+            ("loss", result.distance > other.distance, "Longer"),
+        ):
+            changed = np.flatnonzero(sites & ~same)
+            for site in changed:
+                scene.tips[site] += (
+                    f"\nIn the other plan: {amount(other.distance[site], other.distance_unit)}"
+                )
+            scene.mark(kind, changed, f"{word} trip than in the other plan ({len(changed)})")
+        scene.markers += on_top
+    return scene
+
+
+def failure_scene(before: Evaluation, after: Evaluation, center: int) -> Scene:
+    """Who moves where when a center fails."""
+    scene, moved = served_scene(after), before.assigned == center
+    scene.paint(~moved, style.MUTED, "Stays with its center")
+    scene.draw("moved", trip_lines(scene, after, moved), "New trip")
+    scene.mark(
+        "closed",
+        [before.region.candidate_places[center]],
+        "Failed center",
+        [before.region.candidates.label(center)],
+    )
+    _mark_worst(scene, after, after.worst, after.worst_cost)
+    mark_centers(scene, after)
+    return scene
+
+
+def day_scene(result: Evaluation, calls: Bools, top: float) -> Scene:
+    """One sampled day of demand."""
+    scene = served_scene(result, by_distance=True, top=top)
+    scene.paint(~calls, style.MUTED, "No call")
+    scene.draw("trip", trip_lines(scene, result, calls))
+    if calls.any():
+        worst = int(np.where(calls, result.distance, -1).argmax())
+        _mark_worst(scene, result, worst, result.distance[worst])
+    mark_centers(scene, result)
+    return scene
+
+
+def frequency_scene(region: Region, shares: Mapping[str, float]) -> Scene:
+    """How often each candidate is chosen."""
+    scene = Scene.of(region)
+    for at, share in list(zip(region.candidates.find(shares, ""), shares.values(), strict=True))[::-1]:
+        kind, text = (
+            ("center", "Chosen in half of the plans or more")
+            if share >= 0.5
+            else ("candidate", "Chosen less often")
+        )
+        tip = f"{region.candidates.label(at)}: in {share:.0%} of the plans"
+        scene.mark(kind, [region.candidate_places[at]], text, [tip], f"{share:.0%}" if share >= 0.5 else "")
+    return scene
+
+
+def mark_forbidden(scene: Scene, forbidden: Iterable[str]) -> None:
+    """Mark the candidates that may not open."""
+    candidates = scene.region.candidates
+    positions = candidates.find(forbidden, "Forbidden")
+    scene.mark(
+        "closed", scene.region.candidate_places[positions], "Forbidden", map(candidates.label, positions)
+    )

@@ -1,0 +1,123 @@
+"""Scene: what a map shows, apart from how it is drawn. folium and SVG both render it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from havenmap._arrays import Floats
+from havenmap.models.base import amount
+from havenmap.region import Region
+from havenmap.views import style
+from havenmap.views.canvas import Canvas, arc_lines, canvas_of, roads_of
+
+_MOST_ROADS = 60_000
+
+
+class Marker(NamedTuple):
+    """A badge on a place."""
+
+    kind: str
+    place: int
+    tip: str = ""
+    label: str = ""
+
+
+class Key(NamedTuple):
+    """An entry of the legend."""
+
+    shape: str  # "fill", "line" or "marker"
+    look: str  # a colour, or a name in `style`
+    text: str
+
+
+@dataclass(eq=False)
+class Scene:
+    """All text in a scene is plain text; renderers never treat it as markup."""
+
+    region: Region
+    fills: list[str]
+    tips: list[str]
+    lines: dict[str, list[Floats]] = field(default_factory=dict)
+    markers: list[Marker] = field(default_factory=list)
+    legend: list[Key] = field(default_factory=list)
+    sizes: Floats | None = None  # for points, from 0 to 1
+
+    @classmethod
+    def of(cls, region: Region) -> "Scene":
+        """The bare sites, over their roads."""
+        sites = region.sites
+        scene = cls(region, [style.PLAIN] * len(sites), list(map(sites.label, range(len(sites)))))
+        if (roads := roads_of(region)) is not None and len(roads.tails) < 2 * _MOST_ROADS:
+            scene.draw("road", arc_lines(roads, scene.canvas.xy))
+        if scene.canvas.schematic:
+            scene.legend.append(Key("", "", "Schematic positions: the data has no coordinates for them."))
+        return scene
+
+    @property
+    def canvas(self) -> Canvas:
+        """Where things lie."""
+        return canvas_of(self.region)
+
+    def _explain(self, key: Key) -> None:
+        if key.text and key not in self.legend:
+            self.legend.append(key)
+
+    def draw(self, look: str, lines: Sequence[Floats], text: str = "") -> None:
+        """Add lines in one of `style.LINES`."""
+        if len(lines):
+            self.lines.setdefault(look, []).extend(lines)
+            self._explain(Key("line", look, text))
+
+    def mark(
+        self,
+        kind: str,
+        places: Iterable[int],
+        text: str = "",
+        tips: Iterable[str] | None = None,
+        label: str = "",
+    ) -> None:
+        """Add markers in one of `style.MARKERS`."""
+        places = list(places)
+        for place, tip in zip(places, [""] * len(places) if tips is None else tips, strict=True):
+            self.markers.append(Marker(kind, int(place), tip, label))
+            self._explain(Key("marker", kind, text))
+
+    def paint(self, sites: Any, colour: str, text: str = "", tip: str = "") -> None:
+        """Fill some sites with one colour."""
+        for site in np.arange(len(self.fills))[sites]:
+            self.fills[site] = colour
+            self.tips[site] += f"\n{tip}" if tip else ""
+            self._explain(Key("fill", colour, text))
+
+    def shade(self, values: Floats, title: str, unit: str, span: tuple[float, float] | None = None) -> None:
+        """Fill the sites by a value, in equal classes. NaN is left out, and infinity has no route."""
+        known = np.isfinite(values)
+        low, high = span or (0.0, float(values.max(where=known, initial=0)))
+        edges = np.linspace(low, high, len(style.RAMP) + 1) if high > low else np.array([low, high])
+        classes = np.clip(np.searchsorted(edges, np.where(known, values, 0)) - 1, 0, len(edges) - 2)
+        self.fills = [
+            style.RAMP[at] if good else style.MUTED for at, good in zip(classes, known, strict=True)
+        ]
+        self.legend.append(Key("", "", f"{title}{f' ({unit})' if unit else ''}, up to:"))
+        self.legend += [
+            Key("fill", colour, amount(float(f"{edge:.3g}") if high - low > 0.2 * high else edge))
+            for colour, edge in zip(style.RAMP, edges[1:], strict=False)
+        ]
+        self.paint(np.isinf(values), style.STRANDED, "No route")
+
+    def arrow(self, line: Floats) -> list[Floats]:
+        """A line with a head a little before its end, where the marker does not hide it."""
+        stretch = np.array([np.cos(np.radians(line[0, 1])) if self.canvas.geographic else 1, 1])
+        flat = line * stretch
+        along = np.r_[0, np.linalg.norm(np.diff(flat, axis=0), axis=1).cumsum()]
+        if along[-1] == 0:
+            return []
+        tip, behind = (
+            np.array([np.interp(share * along[-1], along, axis) for axis in flat.T]) for share in (0.7, 0.69)
+        )
+        size = min(0.025 * np.ptp(self.canvas.xy * stretch, axis=0).max(), 0.3 * along[-1])
+        back = (behind - tip) / (np.linalg.norm(behind - tip) or 1) * size
+        side = 0.5 * back[::-1] * (1, -1)
+        return [line, np.array([tip + back + side, tip, tip + back - side]) / stretch]

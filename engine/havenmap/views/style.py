@@ -1,0 +1,37 @@
+"""Colours and line styles. The palettes are Okabe and Ito's and viridis, both safe for colour-blind readers."""
+
+from typing import Any
+
+CATEGORIES = ("#56B4E9", "#E69F00", "#009E73", "#CC79A7", "#F0E442", "#0072B2", "#B8A07E", "#9E9AC8")
+SERIES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8C8C8C", "#B8A07E")
+RAMP = ("#FDF5A6", "#B5DE2B", "#5EC962", "#21918C", "#3B6A9B", "#5A3E8E")
+PAPER, PLAIN, MUTED, STRANDED = "#F7F7F4", "#CFE3F0", "#E2E2DE", "#7A7A7A"
+INK, ALERT, GAIN, FLAME = "#1B1B1B", "#C2410C", "#0072B2", "#D55E00"
+
+# Named as Leaflet names them; the SVG renderer translates.
+LINES: dict[str, dict[str, Any]] = {
+    "road": {"color": "#A9A9A3", "weight": 1, "opacity": 0.9},
+    "neighbour": {"color": "#5A6B78", "weight": 1, "opacity": 0.7},
+    "reached": {"color": GAIN, "weight": 2.5, "opacity": 0.6},
+    "later": {"color": "#4B3F8F", "weight": 1, "opacity": 0.55, "dashArray": "2 4"},
+    "trip": {"color": "#2B2B2B", "weight": 1.1, "opacity": 0.55},
+    "radius": {"color": INK, "weight": 1.3, "opacity": 0.8, "dashArray": "6 5"},
+    "moved": {"color": GAIN, "weight": 2.4, "opacity": 0.95},
+    "escape": {"color": "#7F1D1D", "weight": 2.4, "opacity": 0.95, "dashArray": "4 4"},
+    "backup": {"color": "#4B3F8F", "weight": 2.6, "opacity": 0.95},
+    "worst": {"color": ALERT, "weight": 4, "opacity": 1},
+}
+
+# A marker is a glyph on a badge, so that no meaning rests on colour alone.
+MARKERS: dict[str, dict[str, Any]] = {
+    "center": {"glyph": "★", "color": "#FFFFFF", "background": INK, "size": 22},
+    "required": {"glyph": "■", "color": "#FFFFFF", "background": INK, "size": 22},
+    "unshared": {"glyph": "◆", "color": INK, "background": "#FFFFFF", "size": 22},
+    "selected": {"glyph": "★", "color": INK, "background": "#F0E442", "size": 26},
+    "closed": {"glyph": "✕", "color": "#FFFFFF", "background": STRANDED, "size": 18},
+    "candidate": {"glyph": "", "color": INK, "background": "#FFFFFF", "size": 8},
+    "worst": {"glyph": "!", "color": "#FFFFFF", "background": ALERT, "size": 18},
+    "gain": {"glyph": "▼", "color": GAIN, "background": "", "size": 13},
+    "loss": {"glyph": "▲", "color": ALERT, "background": "", "size": 13},
+    "flag": {"glyph": "✕", "color": ALERT, "background": "", "size": 14},
+}

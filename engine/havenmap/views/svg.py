@@ -1,0 +1,106 @@
+"""Scenes and curves as plain SVG, for a report that needs no script and prints sharply."""
+
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from havenmap._arrays import Floats
+from havenmap.models.base import amount
+from havenmap.views import style
+from havenmap.views.canvas import outlines
+from havenmap.views.maps import extent, point_radii
+from havenmap.views.scene import Key, Scene
+
+_WIDTH, _HEIGHT, _MARGIN = 720, 520, 22
+
+
+def _stroke(look: str) -> str:
+    line = style.LINES[look]
+    return (
+        f'fill="none" stroke="{line["color"]}" stroke-width="{line["weight"]}" stroke-opacity="{line["opacity"]}" '
+        f'stroke-dasharray="{line.get("dashArray", "none")}" stroke-linejoin="round"'
+    )
+
+
+def _badge(kind: str, x: float, y: float, shrink: float = 0.85) -> str:
+    look = style.MARKERS[kind]
+    size = look["size"] * shrink
+    disc = f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{size / 2:.1f}" fill="{look["background"]}" stroke="#555"/>'
+    glyph = f'<text x="{x:.1f}" y="{y + size / 4:.1f}" font-size="{size * 0.7:.1f}" text-anchor="middle" fill="{look["color"]}">{look["glyph"]}</text>'
+    return (disc if look["background"] else "") + glyph
+
+
+def _key(key: Key) -> str:
+    sample = {
+        "fill": lambda: f'<rect x="3" y="2" width="12" height="12" fill="{key.look}" stroke="#777"/>',
+        "line": lambda: f'<path d="M0 8H18" {_stroke(key.look)}/>',
+        "marker": lambda: _badge(key.look, 9, 8, 0.65),
+    }.get(key.shape)
+    return f"<span>{f'<svg width=18 height=16>{sample()}</svg>' if sample else ''} {escape(key.text)}</span>"
+
+
+def scene_figure(scene: Scene) -> str:
+    """A map with its legend."""
+    canvas = scene.canvas
+    corners = np.array(canvas.drawn(extent(scene)))
+    stretch = np.array([-1, np.cos(np.radians(corners[:, 0].mean())) if canvas.geographic else 1])
+    span = np.maximum(np.ptp(corners * stretch, axis=0), 1e-9)
+    scale = ((np.array([_HEIGHT, _WIDTH]) - 2 * _MARGIN) / span).min()
+    height = span[0] * scale + 2 * _MARGIN
+
+    def placed(points: Any) -> Floats:
+        return ((np.array(points) - corners.mean(axis=0)) * stretch * scale + (height / 2, _WIDTH / 2))[
+            ..., ::-1
+        ]
+
+    def path(lines: list[Any], end: str = "") -> str:
+        return "".join("M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in placed(line)) + end for line in lines)
+
+    zones, places, radii = outlines(scene.region), placed(canvas.drawn(canvas.xy)), point_radii(scene)
+    sites = []
+    for site, (fill, tip) in enumerate(zip(scene.fills, scene.tips, strict=True)):
+        x, y = places[site]
+        tag, shape = (
+            ("circle", f'cx="{x:.1f}" cy="{y:.1f}" r="{radii[site]:.1f}" stroke="#333"')
+            if zones is None
+            else ("path", f'd="{path(zones[site], "Z")}" stroke="#fff" fill-rule="evenodd"')
+        )
+        sites.append(f'<{tag} {shape} fill="{fill}" stroke-width="0.6"><title>{escape(tip)}</title></{tag}>')
+    lines = [
+        f'<path d="{path(list(map(canvas.drawn, scene.lines[look])))}" {_stroke(look)}/>'
+        for look in style.LINES
+        if look in scene.lines
+    ]
+    markers = [
+        f'<g><title>{escape(one.tip)}</title>{_badge(one.kind, *places[one.place])}<text class="label" x="{places[one.place, 0] + 12:.1f}" y="{places[one.place, 1] + 4:.1f}">{escape(one.label)}</text></g>'
+        for one in scene.markers
+    ]
+    body = "".join((lines + sites if zones is None else sites + lines) + markers)
+    legend = "".join(map(_key, scene.legend))
+    return f'<figure><svg role="img" aria-label="Map" viewBox="0 0 {_WIDTH} {height:.0f}">{body}</svg><figcaption>{legend}</figcaption></figure>'
+
+
+def coverage_figure(curves: Mapping[str, tuple[Floats, Floats]], unit: str) -> str:
+    """Step curves of the share of people within each distance."""
+    top = max(float(trips.max(where=np.isfinite(trips), initial=0)) for trips, _ in curves.values()) or 1.0
+    parts, keys = [], []
+    for share in np.linspace(0, 1, 5):
+        x, y = 50 + 640 * share, 230 - 215 * share
+        parts.append(
+            f'<path d="M50 {y:.0f}H690" stroke="#ddd"/><text x="44" y="{y + 4:.0f}" text-anchor="end">{share:.0%}</text>'
+        )
+        parts.append(
+            f'<text x="{x:.0f}" y="248" text-anchor="middle">{escape(amount(float(f"{share * top:.4g}"), unit))}</text>'
+        )
+    for at, (name, (trips, shares)) in enumerate(curves.items()):
+        steps = "".join(
+            f"H{50 + 640 * trip / top:.1f}V{230 - 215 * share:.1f}"
+            for trip, share in zip(trips, shares, strict=True)
+            if trip <= top
+        )
+        look = f'fill="none" stroke-width="2" stroke="{style.SERIES[at % len(style.SERIES)]}" stroke-dasharray="{("none", "6 3", "2 2")[at % 3]}"'
+        parts.append(f'<path d="M50 230{steps}H690" {look}/>')
+        keys.append(f'<span><svg width=22 height=12><path d="M0 6H22" {look}/></svg> {escape(name)}</span>')
+    return f'<figure><svg role="img" aria-label="Share within each distance" viewBox="0 0 730 256" font-size="12">{"".join(parts)}</svg><figcaption>{"".join(keys)}</figcaption></figure>'

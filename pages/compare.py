@@ -1,0 +1,120 @@
+"""Two plans side by side, and every plan under every objective."""
+
+import numpy as np
+import streamlit as st
+
+from havenmap import Probabilistic
+from havenmap.models.base import amount, counted
+from havenmap.studies import measures
+from havenmap.views import charts, plan_scenes
+from pages.parts import fields, map_view, results
+from pages.parts.navigation import enter
+from pages.parts.text import literal, table
+
+work = enter()
+region, project = work.region, work.project
+
+
+def rename(old: str) -> None:
+    """Give a plan the name that was typed."""
+    if (wanted := work.settings.pop("new name", "").strip()) and wanted != old:
+        new = project.free_name(wanted, project.plans)
+        project.plans = {new if name == old else name: plan for name, plan in project.plans.items()}
+        work.settings.update(
+            {key: new for key in ("left", "right", "current", "managed") if work.settings.get(key) == old}
+        )
+
+
+def delete(old: str) -> None:
+    """Drop a plan."""
+    project.plans = {name: plan for name, plan in project.plans.items() if name != old}
+
+
+def show_uncertain_demand(model: Probabilistic, pair: list[str], top: float) -> None:
+    """How the longest trip of a day is distributed under each layout, and single days."""
+    probability, sides = (
+        model.probabilities(region),
+        {name: work.result(project.plans[name]) for name in pair},
+    )
+    st.markdown(
+        "**When only some sites call.** The exact chance that a day's longest trip is longer than each distance:"
+    )
+    curves = {}
+    for name, result in sides.items():
+        trips, chances = measures.longest_trip_distribution(result.distance, probability)
+        curves[name] = (trips, np.maximum(0, 1 - chances.cumsum()))
+    st.altair_chart(
+        charts.step_chart(curves, charts.titled("distance", region.unit), "Chance of a longer trip")
+    )
+    if fields.kept(work, st.toggle, "Show sampled days on the map", "days", False):
+        calls = measures.sampled_day(probability, fields.number(work, "Day", "day", 1, 1, 100, st.slider))
+        for place, (name, result) in zip(st.columns(2), sides.items(), strict=False):
+            with place:
+                longest = amount(result.distance[calls].max(initial=0), result.distance_unit)
+                st.markdown(
+                    literal(
+                        f"{name}: {counted(int(calls.sum()), 'call')}, and the longest trip is {longest}."
+                    )
+                )
+                map_view.show(work, plan_scenes.day_scene(result, calls, top), f"day {pair.index(name)}", 400)
+
+
+if names := results.need_plans(work, 2):
+    with st.sidebar:
+        pair = [
+            fields.choice(work, "Left", "left", names, names[-2]),
+            fields.choice(work, "Right", "right", names, names[-1]),
+        ]
+        fields.column(
+            work,
+            "Count people by",
+            "people",
+            region.sites.numeric_columns(),
+            "Each site counts once",
+            work.people(),
+        )
+        map_view.tiles_switch(work)
+        with st.expander("Rename or delete a plan"):
+            managed = fields.choice(work, "Plan", "managed", list(project.plans))
+            fields.kept(work, st.text_input, "New name", "new name", "")
+            st.button("Rename", on_click=rename, args=(managed,))
+            st.button("Delete", on_click=delete, args=(managed,))
+
+    plans = [project.plans[name] for name in pair]
+    sides, top = [work.result(plan) for plan in plans], results.longest_of(work, plans)
+    heads, maps = st.columns(2), st.columns(2)
+    for at in (0, 1):
+        with heads[at]:
+            results.headline(pair[at], plans[at])
+        with maps[at]:
+            map_view.show(
+                work,
+                plan_scenes.difference_scene(sides[at], plans[at].model, sides[1 - at], top, changes=at == 1),
+                f"compare {at}",
+                450,
+            )
+
+    with fields.errors_shown():
+        st.markdown(
+            "**Every plan under every objective.** In brackets: the regret, or how much worse it is than the best of these plans."
+        )
+        results.scoreboard(work, names)
+        people = work.people()
+        st.markdown(
+            f"**Trips**{literal(f', in {region.unit}' if region.unit else '')}{literal(f', weighted by {people}' if people else '')}"
+        )
+        table(results.comparison_of(work, names).trips.reset_index())
+        curves = {
+            name: measures.coverage(work.result(project.plans[name]), people)
+            for name in dict.fromkeys([*pair, *names[-6:]])
+        }
+        st.altair_chart(
+            charts.step_chart(
+                curves,
+                charts.titled("distance", region.unit),
+                f"Share of {'people' if people else 'sites'} within it",
+            )
+        )
+
+    if models := [plan.model for plan in plans if isinstance(plan.model, Probabilistic)]:
+        show_uncertain_demand(models[-1], pair, top)

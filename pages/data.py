@@ -1,0 +1,180 @@
+"""What was read, every guess made, and the options that change them."""
+
+from dataclasses import fields as fields_of
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from havenmap.models.base import counted
+from havenmap.readers.options import FILE_OPTIONS, ReadOptions
+from havenmap.studies.project import Data
+from havenmap.views.plan_scenes import region_scene
+from havenmap.views.words import comma_list
+from pages.parts import fields, map_view, sources
+from pages.parts.navigation import enter, link
+from pages.parts.text import literal, table
+
+ROLES = {
+    "join": "A table of further columns",
+    "candidates": "Places where a center may open",
+    "matrix": "A table of travel costs",
+    "network": "Roads",
+    "links": "Links between neighbours",
+}
+LINK_OPTIONS = ("add_link", "remove_link")
+
+work = enter()
+region = work.region
+data, fresh = work.scratch.get(sources.PENDING, (work.project.data, False))
+pending = data is not work.project.data
+
+
+def change(changed: Data) -> None:
+    """Read the data again."""
+    sources.try_data(work, changed, fresh)
+
+
+def set_options(**options: Any) -> None:
+    """Change some reading options; an empty one goes back to the reader's guess."""
+    change(
+        replace(
+            data,
+            options={
+                name: value
+                for name, value in {**data.options, **options}.items()
+                if value or isinstance(value, float)
+            },
+        )
+    )
+
+
+def edit_link(adding: bool, first: str, second: str, length: float | None) -> None:
+    """Add or remove a link, undoing any earlier change to the same pair."""
+    pairs = (comma_list([first, second]), comma_list([second, first]))
+    kept = {
+        name: [
+            one
+            for one in data.options.get(name, [])
+            if one not in pairs and one.rpartition(",")[0] not in pairs
+        ]
+        for name in LINK_OPTIONS
+    }
+    undone = any(len(kept[name]) < len(data.options.get(name, [])) for name in LINK_OPTIONS)
+    if adding and not (undone and length is None):
+        kept["add_link"].append(pairs[0] + ("" if length is None else f",{length:g}"))
+    elif not adding and not undone:
+        kept["remove_link"].append(pairs[0])
+    set_options(**kept)
+
+
+with st.sidebar:
+    sources.picker(work)
+    for role, title in ROLES.items():
+        with st.expander(title + (f": {literal(data.options[role])}" if role in data.options else "")):
+            if role in data.options:
+                st.button(
+                    "Remove it",
+                    key=f"remove {role}",
+                    on_click=fields.action(work, change, sources.with_file(data, role, None)),
+                )
+            sources.uploader(
+                work,
+                title,
+                role,
+                lambda file, role=role: change(sources.with_file(data, role, file)),
+                label_visibility="collapsed",
+            )  # type: ignore[misc]
+
+if pending:
+    st.info(
+        f"{literal(data.sites)} cannot be read this way yet. Change the reading options below, or add a file at the left. The map still shows your earlier data."
+    )
+    st.button("Give this change up", on_click=work.scratch.pop, args=(sources.PENDING, None))
+
+with (
+    st.expander("Reading options: change any guess", expanded=pending),
+    st.form(f"options {work.revision} {pending}", border=False),
+):
+    settable = [one for one in fields_of(ReadOptions) if one.name not in (*FILE_OPTIONS, *LINK_OPTIONS)]
+    keys, places = {one.name: f"read {one.name} {work.revision} {pending}" for one in settable}, st.columns(4)
+    for at, one in enumerate(settable):
+        about, now = one.metadata, data.options.get(one.name)
+        label, how = (
+            literal(f"--{one.name.replace('_', '-')}"),
+            {"key": keys[one.name], "help": about["help"]},
+        )
+        with places[at % 4]:
+            if one.default is False:
+                st.checkbox(f"{about['help'].capitalize()} ({label})", bool(now), key=keys[one.name])
+            elif one.name in ("first", "gap"):
+                st.number_input(
+                    label, 1 if one.name == "first" else 0.0, value=now, placeholder=about["help"], **how
+                )
+            elif about["choices"] or (one.name in ("id", "name", "x", "y") and not fresh):
+                choices = list(
+                    dict.fromkeys([*(about["choices"] or region.sites.table.columns), *filter(None, [now])])
+                )
+                st.selectbox(
+                    label,
+                    choices,
+                    None if now is None else choices.index(now),
+                    placeholder=about["help"],
+                    **how,
+                )
+            else:
+                st.text_input(label, now or "", placeholder=about["help"], **how)
+    st.form_submit_button(
+        "Read again",
+        type="primary",
+        on_click=fields.action(
+            work, lambda: set_options(**{name: st.session_state[key] for name, key in keys.items()})
+        ),
+    )
+
+left, right = st.columns([3, 2])
+with right:
+    linked = "" if region.links is None else f", {counted(len(region.links.pairs()), 'link')}"
+    st.markdown(
+        f"**{counted(len(region.sites), 'site')}, {counted(len(region.candidates), 'candidate')}{linked}.**"
+    )
+    notes = [
+        (note.warning, literal(note.text) + (f" `--{note.option.replace('_', '-')}`" if note.option else ""))
+        for note in region.notes
+    ]
+    for _, text in filter(lambda note: note[0], notes):
+        st.warning(text)
+    st.markdown("\n".join(f"- {text}" for warning, text in notes if not warning))
+    link("plan", "This looks right: make a plan")
+with left:
+    place = st.container()
+    shown = fields.column(work, "Colour by", "shown column", region.sites.numeric_columns(), "Nothing")
+    map_view.tiles_switch(work)
+    with place:
+        map_view.show(work, region_scene(region, shown), "data")
+
+with st.expander("Add a ferry or close a pass: edit the links"):
+    labels, ends = {one: region.sites.label(at) for at, one in enumerate(region.sites.ids)}, st.columns(3)
+    with ends[0]:
+        first = fields.choice(work, "From", "link from", labels)
+    with ends[1]:
+        second = fields.choice(work, "To", "link to", labels, region.sites.ids[-1])
+    length = ends[2].number_input("Length", 0.0, value=None, placeholder="As a straight line")
+    with st.container(horizontal=True):
+        st.button(
+            "Add the link",
+            disabled=pending,
+            on_click=fields.action(work, edit_link, True, first, second, length),
+        )
+        st.button(
+            "Remove the link",
+            disabled=pending,
+            on_click=fields.action(work, edit_link, False, first, second, None),
+        )
+    if region.sites.shapes is None:
+        st.caption(
+            "Between points, links matter to the fire models, and to all models with `--distance graph`."
+        )
+
+with st.expander("The table"):
+    table(region.sites.table.iloc[:5000, :60])

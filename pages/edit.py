@@ -1,0 +1,149 @@
+"""Change a layout by clicking, see its score at once, and solve around the choices."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import streamlit as st
+
+from havenmap import HavenmapError, InputError, Model, PCenter, Probabilistic, evaluate
+from havenmap.models.base import amount
+from havenmap.studies.compare import by_hand
+from havenmap.studies.runs import Run
+from havenmap.views import plan_scenes
+from pages.parts import fields, jobs, map_view
+from pages.parts.navigation import enter
+from pages.parts.text import literal
+
+TOOLS = {
+    "add": "Add or remove a center",
+    "move": "Move a center",
+    "require": "Require a center",
+    "forbid": "Forbid a place",
+    "chance": "Set a site's chance of calling",
+}
+BLANK = ""
+
+work = enter()
+region, settings, plans = work.region, work.settings, work.project.plans
+
+
+def toggled(name: str, member: str, present: bool | None = None) -> bool:
+    """Put a member in a list of the settings or take it out, and return whether it is in."""
+    members = settings.get(name, [])
+    present = member not in members if present is None else present
+    settings[name] = [one for one in members if one != member] + [member] * present
+    return present
+
+
+def apply(tool: str, candidate: str, site: str) -> None:
+    """Carry out one click."""
+    if tool == "chance":
+        settings["overrides"] = {**settings.get("overrides", {}), site: settings.get("new chance", 0.9)}
+        return
+    if tool == "move" and settings.get("lifted") not in settings["draft"]:
+        if candidate not in settings["draft"]:
+            raise InputError("To move a center, click it first, and then its new place.")
+        settings["lifted"] = candidate
+        return
+    if tool == "move":
+        lifted = settings.pop("lifted")
+        toggled("draft", lifted, False)
+        toggled("required", lifted, False)
+    if tool == "forbid":
+        opened = False if toggled("forbidden", candidate) else None
+    elif tool == "require":
+        opened = True if toggled("required", candidate) else None
+    else:
+        opened = True if tool == "move" else candidate not in settings["draft"]
+    if opened is not None:
+        toggled("draft", candidate, opened)
+        toggled("forbidden" if opened else "required", candidate, False)
+
+
+def edited_model(base: Model) -> Model:
+    """The model, with the chances that were set by hand."""
+    own = {
+        site: chance
+        for site, chance in settings.get("overrides", {}).items()
+        if site in region.sites.position
+    }
+    return replace(base, overrides=dict(base.overrides) | own) if isinstance(base, Probabilistic) else base
+
+
+def start_again(name: str) -> None:
+    """Take a plan's centers as the draft."""
+    settings.update({"draft": list(plans[name].centers) if name else [], "draft of": name, "lifted": None})
+
+
+with st.sidebar:
+    names = work.layouts()
+    base = fields.choice(
+        work,
+        "Start from",
+        "current",
+        {name: name for name in names} | {BLANK: "An empty map"},
+        (names or [BLANK])[-1],
+    )
+    if settings.get("draft of") != base:
+        start_again(base)
+    model = edited_model(plans[base].model if base else PCenter())
+    tools = {key: text for key, text in TOOLS.items() if key != "chance" or isinstance(model, Probabilistic)}
+    tool = fields.choice(work, "A click on the map will", "tool", tools, widget=st.radio)
+    if tool == "chance":
+        fields.number(work, "To this chance", "new chance", 0.9, 0.0, 1.0, st.slider)
+    labels = fields.candidate_labels(work)
+    draft = fields.several(
+        work, "Centers", "draft", labels, placeholder="Click the map, or type today's centers"
+    )
+    required, forbidden = (
+        [one for one in settings.get(name, []) if one in labels] for name in ("required", "forbidden")
+    )
+    p = max(len(draft), len(required), 1) if model.takes_p else None
+    run = Run(model, p, tuple(required), tuple(forbidden), time_limit=settings.get("time limit", 10))
+    resolve = fields.action(work, jobs.solve, work, [run], lambda solved: settings.update(shown=solved))
+    st.button(
+        "Solve around my choices",
+        type="primary",
+        width="stretch",
+        disabled=work.busy,
+        on_click=resolve,
+        help="Required and forbidden places stay as they are. The other centers may move.",
+    )
+    keeping = st.container()
+    cleared = {"required": [], "forbidden": [], "overrides": {}, "draft of": None}
+    st.button("Undo all my changes", type="tertiary", on_click=settings.update, args=(cleared,))
+
+if not draft:
+    st.markdown("Click the map to place the first center.")
+    scene = plan_scenes.region_scene(region, links=False)
+else:
+    unchanged = bool(base) and set(draft) == set(plans[base].centers) and model == plans[base].model
+    result = work.result(plans[base]) if unchanged else evaluate(region, model, draft, time_limit=2)
+    plan = plans[base] if unchanged else by_hand(model, result)
+    st.markdown(literal(plan.summary()))
+    if base and not unchanged and plan.objective is not None:
+        with suppress(HavenmapError):
+            before = evaluate(region, model, plans[base], time_limit=2).objective
+            st.caption(literal(f"The centers of “{base}” score {amount(before, plan.unit)}."))
+    kinds = dict.fromkeys(required, ("required", "Required center"))
+    if tool == "move" and settings.get("lifted") in draft:
+        kinds[settings["lifted"]] = ("selected", "Now click its new place")
+    scene = plan_scenes.plan_scene(result, model, kinds=kinds)
+    with keeping:
+        fields.kept(work, st.text_input, "Name for this layout", "draft name", "", placeholder="By hand")
+
+        def keep() -> None:
+            """Keep the draft as a plan."""
+            settings["current"] = work.project.keep(plan, settings.get("draft name") or "By hand")
+            work.tell("success", f"Kept as “{settings['current']}”.")
+
+        st.button("Keep as a plan", width="stretch", on_click=keep)
+
+plan_scenes.mark_forbidden(scene, forbidden)
+if (click := map_view.show(work, scene, "edit", 560, clickable=True)) is not None:
+    clicked = (
+        region.candidates.ids[map_view.candidate_at(scene, click)],
+        region.sites.ids[map_view.site_at(scene, click)],
+    )
+    fields.action(work, apply, tool, *clicked)()
+    st.rerun()

@@ -1,0 +1,70 @@
+"""The menu, and the frame that every page runs in."""
+
+import logging
+from pathlib import Path
+
+import streamlit as st
+
+from havenmap import HavenmapError
+from pages.parts import jobs, session
+from pages.parts.text import literal
+from pages.parts.workspace import Workspace
+
+_FOLDER = Path(__file__).resolve().parents[1]
+_PAGES = {
+    "data": "Data",
+    "plan": "Plan",
+    "wildfire": "Wildfire",
+    "failures": "If a center fails",
+    "edit": "Edit",
+    "sweep": "Sweep",
+    "compare": "Compare",
+    "save": "Save",
+    "lessons": "Lessons",
+    "race": "Race",
+}
+_STYLE = """<style>
+[data-testid=stMainBlockContainer] { padding: 3.6rem 2rem 3rem; }
+[data-testid=stSidebarHeader] { height: 2.2rem; margin: 0; }
+[data-testid=stSidebarUserContent] [data-testid=stVerticalBlock] { gap: .6rem; }
+[data-testid=stMarkdownContainer] code { white-space: nowrap; }
+</style>"""
+_IN_FRAME = "in frame"
+
+
+def link(page: str, label: str) -> None:
+    """A link to a page."""
+    st.page_link(_FOLDER / f"{page}.py", label=f"{label} →")
+
+
+def navigate() -> None:
+    """Run the page that the address names."""
+    st.set_page_config("Havenmap", layout="wide")
+    pages = [
+        st.Page(_FOLDER / f"{name}.py", title=title, default=name == "plan") for name, title in _PAGES.items()
+    ]
+    page, work = st.navigation(pages, position="top"), session.workspace()
+    st.html(_STYLE)
+    st.session_state[_IN_FRAME], status = True, st.container()
+    seen = jobs.state_of(work)
+    try:
+        page.run()
+    except HavenmapError as error:
+        st.error(literal(error))
+    except Exception:
+        logging.getLogger("havenmap").exception("A page failed")
+        st.error(
+            "Something went wrong on this page. Your work is kept: change the last setting back, or go to Save."
+        )
+    finally:
+        work.autosave()
+    with status:
+        jobs.show_status(work, seen)
+
+
+def enter() -> Workspace:
+    """Begin a page. On a new server, Streamlit runs a page that is opened by its address without app.py."""
+    if not st.session_state.pop(_IN_FRAME, False):
+        navigate()
+        st.stop()
+    return session.workspace()

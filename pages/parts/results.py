@@ -1,0 +1,109 @@
+"""Show a plan: its sentence, its map and its tables."""
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from havenmap import Plan, Stratified
+from havenmap.studies.compare import Comparison, compare
+from havenmap.views import plan_scenes, words
+from pages.parts import fields, map_view
+from pages.parts.navigation import link
+from pages.parts.text import literal, table
+from pages.parts.workspace import Workspace
+
+
+def need_plans(work: Workspace, count: int = 1) -> list[str]:
+    """The plans that have centers. With too few, say what to do and end the page."""
+    names = work.layouts()
+    if len(names) < count:
+        st.info(
+            f"This page needs {'a plan' if count == 1 else 'two plans'}, and you have {len(names) or 'none'} so far."
+        )
+        link("plan", "Make a plan")
+    return names if len(names) >= count else []
+
+
+def headline(name: str, plan: Plan) -> None:
+    """A plan's name, and what it means."""
+    st.markdown(f"**{plan.model.title}** · {literal(name)}")
+    (st.warning if plan.status == "infeasible" else st.markdown)(literal(plan.summary()))
+
+
+def display_options(work: Workspace) -> dict[str, Any]:
+    """How to draw plans. Changing these never solves."""
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        shaded = fields.kept(work, st.toggle, "Colour by distance", "by distance", False)
+        links = fields.kept(work, st.toggle, "Trips", "links", True)
+        map_view.tiles_switch(work)
+    return {"by_distance": shaded, "links": links}
+
+
+def longest_of(work: Workspace, plans: list[Plan]) -> float:
+    """The top of a colour scale that several plans share."""
+    trips = [work.result(plan).distance for plan in plans if plan.centers]
+    return max((float(one.max(where=np.isfinite(one), initial=0)) for one in trips), default=0.0)
+
+
+def plan_map(work: Workspace, plan: Plan, key: str, height: int = 440, **display: Any) -> None:
+    """A plan's map, or the map of why there is none."""
+    if not plan.centers:
+        map_view.show(work, plan_scenes.obstacle_scene(work.region, plan), key, height)
+        return
+    only, model = None, plan.model
+    place = st.container()
+    if isinstance(model, Stratified):
+        rules = [one.rule for one in model.groups]
+        if rule := fields.column(work, "Show one group", "shown group", rules, "All sites"):
+            only = model.members(work.region)[:, rules.index(rule)]
+    kinds = dict.fromkeys(plan.required, ("required", "Required center"))
+    with place:
+        map_view.show(
+            work,
+            plan_scenes.plan_scene(work.result(plan), model, only=only, kinds=kinds, **display),
+            key,
+            height,
+        )
+
+
+def plan_tables(work: Workspace, plan: Plan) -> None:
+    """The figures behind a plan."""
+    if not plan.centers:
+        return
+    result = work.result(plan)
+    for note in result.notes:
+        st.caption(literal(note))
+    if "strata" in result.tables:
+        groups = (
+            result.tables["strata"]
+            .drop(columns="worst site")
+            .rename(columns={"stratum": "group", "radius": "longest trip", "worst site name": "worst served"})
+        )
+        proved = "best alone" not in groups or groups["best alone"].equals(groups["best alone at least"])
+        table(groups.drop(columns="best alone at least", errors="ignore") if proved else groups)
+        st.caption(
+            "“Best alone” is the longest trip that the group would have if the centers served it only."
+        )
+    if "scenarios" in result.tables:
+        link("wildfire", "See each fire")
+    with st.expander("Centers, sites and assumptions"):
+        table(result.center_table())
+        table(result.site_table(), height=280)
+        st.markdown("\n".join(f"- {literal(line)}" for line in words.assumptions(plan)))
+
+
+def comparison_of(work: Workspace, names: list[str]) -> Comparison:
+    """Some plans under each other's objectives, worked out once."""
+    plans, people = {name: work.project.plans[name] for name in names}, work.people()
+    if work.scratch.get("compared") != (plans, people):
+        work.scratch |= {"comparison": compare(work.region, plans, people), "compared": (plans, people)}
+    return work.scratch["comparison"]
+
+
+def scoreboard(work: Workspace, names: list[str]) -> None:
+    """Each plan under each objective, with its regret."""
+    comparison = comparison_of(work, names)
+    table(words.score_table(comparison, work.region).reset_index())
+    for note in comparison.notes:
+        st.caption(literal(note))

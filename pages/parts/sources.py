@@ -1,0 +1,108 @@
+"""Choose the data: an example, or uploaded files."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import Any
+
+import streamlit as st
+
+from havenmap import InputError
+from havenmap.errors import listing
+from havenmap.readers.examples import EXAMPLES, PREFIX
+from havenmap.readers.files import File, grouped
+from havenmap.studies.project import SUFFIX, Data, Project, contents_of
+from pages.parts import fields
+from pages.parts.workspace import Workspace, example_project
+
+PENDING = "pending data"  # files that could not be read yet, kept so that options can settle it
+
+
+def uploader(work: Workspace, label: str, name: str, use: Callable[[File], object], **options: Any) -> None:
+    """An upload box that hands over one file, with a shapefile's companions, and then empties itself."""
+    key = f"upload {name} {work.scratch.get('uploads', 0)} {work.revision}"
+
+    def receive() -> None:
+        contents = {
+            PurePosixPath(one.name.replace("\\", "/")).name: one.getvalue()
+            for one in st.session_state.get(key) or []
+        }
+        files = grouped(contents)
+        if contents and all(
+            one.suffix == ".shp" and not {".shx", ".dbf"} <= one.parts.keys() for one in files
+        ):
+            work.tell(
+                "info",
+                "A shapefile needs its .shp, .shx and .dbf files, and its .prj if it has one. Add the rest, or upload a zip.",
+            )
+            return
+        work.scratch["uploads"] = work.scratch.get("uploads", 0) + 1
+        if len(files) > 1:
+            raise InputError(
+                f"Upload one file at a time here, not {listing(one.name for one in files)}. The Data page has a box for each further file."
+            )
+        if files:
+            use(files[0])
+
+    st.file_uploader(
+        label, accept_multiple_files=True, key=key, on_change=fields.action(work, receive), **options
+    )
+
+
+def try_data(work: Workspace, data: Data, fresh: bool) -> None:
+    """Read data as a new project, or as a change to the open one. If that fails it waits on the Data page."""
+    try:
+        data.region  # noqa: B018
+    except InputError as error:
+        work.scratch[PENDING] = (data, fresh)
+        raise (
+            InputError(f"{error} The Data page has these reading options.") if "--" in str(error) else error
+        ) from None
+    if fresh:
+        work.switch(Project(data))
+        if warnings := [note.text for note in data.region.notes if note.warning]:
+            work.tell("warning", *warnings[:3])
+    else:
+        work.reread(data)
+
+
+def open_file(work: Workspace, file: File) -> None:
+    """Open a project file, or start a project on a file of sites."""
+    if file.suffix == SUFFIX:
+        work.switch(Project.open(file))
+    else:
+        try_data(work, Data(contents_of(file, file.name), file.name), fresh=True)
+
+
+def with_file(data: Data, role: str, file: File | None) -> Data:
+    """Data with a further file put in or taken out."""
+    options = {key: value for key, value in data.options.items() if key != role}
+    used = [
+        data.sites,
+        *(options[key] for key in ("join", "candidates", "matrix", "network", "links") if key in options),
+    ]
+    files = {name: content for one in used for name, content in contents_of(data.file(one), one).items()}
+    if file is not None:
+        options[role] = file.name if files.get(file.name, file.data) == file.data else f"{role}-{file.name}"
+        files |= contents_of(file, options[role])
+    return replace(data, files=files, options=options)
+
+
+def picker(work: Workspace) -> None:
+    """Choose an example, or upload sites."""
+    data, key = work.project.data, f"example {work.revision}"
+    choices = {name: example.title for name, example in EXAMPLES.items()} | (
+        {} if data.example else {"": data.sites}
+    )
+    st.session_state[key] = (data.example or "").removeprefix(PREFIX)
+    switch = fields.action(work, lambda: work.switch(example_project(st.session_state[key])))
+    st.selectbox("Region", list(choices), format_func=choices.__getitem__, key=key, on_change=switch)
+    if data.example:
+        st.caption("An example. Its chances of calling are synthetic.")
+    uploader(
+        work,
+        "Or your own zones, points or project",
+        "sites",
+        lambda file: open_file(work, file),
+        help="GeoJSON, GeoPackage, Shapefile, KML, GeoParquet, CSV, xlsx, GraphML or a saved project.",
+    )

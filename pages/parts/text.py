@@ -1,0 +1,29 @@
+"""Show users' text as text. Streamlit reads Markdown in nearly every label."""
+
+import re
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from havenmap.views.words import readable
+
+_STATIC_ROWS = 12
+
+
+def literal(text: object) -> str:
+    """Escape everything that Markdown, or Streamlit's additions to it, could act on."""
+    plain = " ".join(str(text).split())
+    # Streamlit turns -- and -> into dashes and arrows, and :name: or addresses into icons and links, after unescaping.
+    plain = re.sub(r"(?<=[-<>])(?=[->=])|(?<=[:@])(?=\S)|(?<=www)(?=\.)", "\u2060", plain)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", plain)
+
+
+def table(frame: pd.DataFrame, **options: Any) -> None:
+    """A table for reading. A short one wraps its text; a long one scrolls and sorts."""
+    frame = frame.rename(columns=lambda name: str(name)[:1].upper() + str(name)[1:])
+    if len(frame) <= _STATIC_ROWS and frame.shape[1] <= 10:
+        st.table(readable(frame).map(literal).rename(columns=literal), hide_index=True, border="horizontal")
+    else:
+        words = frame.select_dtypes(exclude="number").columns
+        st.dataframe(frame.assign(**readable(frame[words])), hide_index=True, **options)

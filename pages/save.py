@@ -1,0 +1,93 @@
+"""Save the project, and hand plans over as a report, a map or a table."""
+
+import re
+import time
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from havenmap.models.base import counted, site_weights
+from havenmap.studies.handover import exported
+from havenmap.studies.project import SUFFIX, Project, describe
+from havenmap.views import words
+from pages.parts import fields, results, sources
+from pages.parts.navigation import enter
+from pages.parts.text import literal
+
+FORMATS = {"GeoJSON": ".geojson", "GeoPackage": ".gpkg", "CSV": ".csv", "Excel": ".xlsx"}
+MOST_LISTED = 20
+
+work = enter()
+project, data = work.project, work.project.data
+
+
+def file_name(title: str, suffix: str) -> str:
+    """A safe name for a download."""
+    return (re.sub(r"\W+", "-", title).strip("-")[:60] or "plan") + suffix
+
+
+left, right = st.columns(2, gap="large")
+with left:
+    st.subheader("The project", anchor=False)
+    held = f"{counted(len(project.plans), 'plan')}, {counted(len(project.sweeps), 'sweep')} and {counted(len(project.scenarios), 'scenario')}"
+    st.markdown(f"One file holds your data ({literal(data.sites)}), your settings, {held}.")
+    st.download_button(
+        "Save the project",
+        project.to_bytes,
+        file_name(Path(data.sites).stem, SUFFIX),
+        type="primary",
+        on_click="ignore",
+    )
+    sources.uploader(work, "Open a saved project", "project", lambda file: work.switch(Project.open(file)))
+    st.caption(
+        "Until you save, your work is kept on this computer for 30 days, under this page's address. Whoever has the address has the work."
+    )
+    if shelf := work.shelf()[:MOST_LISTED]:
+        captions = {
+            path.name: f"{time.strftime('%d %b %H:%M:%S', time.localtime(path.stat().st_mtime))}: {describe(path)}"
+            for path in shelf
+        }
+        earlier = shelf[0].with_name(
+            st.selectbox(
+                "Earlier work, set aside when the data changed",
+                list(captions),
+                format_func=captions.__getitem__,
+            )
+        )
+        st.button("Restore it", on_click=fields.action(work, lambda: work.switch(Project.open(earlier))))
+
+with right:
+    st.subheader("Hand over", anchor=False)
+    if names := results.need_plans(work):
+        title = fields.kept(work, st.text_input, "Title of the report", "title", "Siting report")
+        chosen = fields.several(
+            work,
+            "Plans in the report",
+            "reported",
+            {name: name for name in project.plans},
+            placeholder="All of them",
+        ) or list(project.plans)
+        with fields.errors_shown():
+            site_weights(work.region, work.people())
+            report = partial(
+                exported, data, {name: project.plans[name] for name in chosen}, ".html", work.people(), title
+            )
+            st.download_button(
+                "Report (HTML)", report, file_name(title, ".html"), type="primary", on_click="ignore"
+            )
+        name = fields.choice(work, "One plan, for other programs", "current", names, names[-1])
+        with st.container(horizontal=True):
+            for label, suffix in FORMATS.items():
+                mapless = suffix in (".geojson", ".gpkg") and work.region.sites.xy is None
+                content = partial(exported, data, {name: project.plans[name]}, suffix)
+                st.download_button(
+                    label,
+                    content,
+                    file_name(name, suffix),
+                    on_click="ignore",
+                    disabled=mapless,
+                    help="These sites have no coordinates." if mapless else None,
+                )
+        st.caption("The command that reproduces it:")
+        st.code(words.command(data, project.plans[name]), language=None, wrap_lines=True)

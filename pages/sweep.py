@@ -1,0 +1,141 @@
+"""Solve over a range of one setting, and ask how many centers a target takes."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from havenmap import Plan, SetCover
+from havenmap.studies import sweep as sweeping
+from havenmap.studies.runs import Run
+from havenmap.views import charts
+from havenmap.views.plan_scenes import frequency_scene
+from pages.parts import fields, jobs, map_view, model_form, results
+from pages.parts.navigation import enter
+from pages.parts.text import literal, table
+
+SETTINGS = {
+    "p": ("Number of centers", "2..8"),
+    "probability": ("Chance that a site calls", "0.01,0.05,0.1,0.25,0.5,1"),
+    "alpha": ("Centers per site", "1..3"),
+    "failure_probability": ("Chance that a center fails", "0..1:0.2"),
+    "largest": ("Trips counted", "1..5"),
+    "radius": ("Radius", "10..50:10"),
+}
+
+work = enter()
+region, project, settings = work.region, work.project, work.settings
+
+
+def title_of(setting: str) -> str:
+    """A setting in plain words."""
+    return SETTINGS.get(setting, (setting[:1].upper() + setting[1:],))[0]
+
+
+def start(run: Run, setting: str, text: str) -> None:
+    """Start a sweep. Each plan is kept as it comes, so a stopped sweep keeps those that finished."""
+    values = sweeping.parse_values(text, setting in sweeping.WHOLE)
+    runs = [sweeping.varied(run, setting, value) for value in values]
+    for one in runs:
+        one.check(region)
+    name, empty = (
+        project.free_name(f"{run.model.name} over {setting}", project.sweeps),
+        sweeping.Sweep(setting, tuple(values)),
+    )
+
+    def keep(at: int, plan: Plan) -> None:
+        project.sweeps = {**project.sweeps, name: project.sweeps.get(name, empty).including(values[at], plan)}
+        settings["sweep"] = name
+
+    jobs.start(work, "Sweeping", [one.step(region) for one in runs], keep, run.time_limit)
+
+
+with st.sidebar:
+    run, place = model_form.run_form(work)
+    if run is not None:
+        with place:
+            setting = fields.choice(
+                work, "Vary", "swept", {one: title_of(one) for one in sweeping.sweepable(run.model)}
+            )
+            text = fields.kept(
+                work,
+                st.text_input,
+                "Through",
+                f"range of {setting}",
+                SETTINGS.get(setting, ("", "0..3:0.5"))[1],
+                help="2..10, 0..1:0.25 or 2,4,8",
+            )
+            st.button(
+                "Sweep",
+                type="primary",
+                width="stretch",
+                disabled=work.busy,
+                on_click=fields.action(work, start, run, setting, text),
+            )
+
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    question = literal(
+        f"How many centers for a trip of at most … ({region.unit or 'in the units of the data'})"
+    )
+    target = fields.number(
+        work, question, "target", model_form.typical_trip(work), 0.0, format="%g", width=340
+    )
+    cover = (
+        Run(SetCover(target), None)
+        if run is None
+        else replace(run, model=SetCover(target), p=None, method="auto")
+    )
+    st.button(
+        "Find out",
+        disabled=work.busy,
+        on_click=fields.action(
+            work, jobs.solve, work, [cover], lambda names: settings.update(answer=names[0], shown=names)
+        ),
+    )
+    if (answer := project.plans.get(settings.get("answer", ""))) is not None:
+        st.markdown(literal(answer.summary()) + (" Its map is on the Plan page." if answer.centers else ""))
+
+if not project.sweeps:
+    st.info(
+        "To see how the result changes with a setting, choose what to vary at the left and press **Sweep**."
+    )
+else:
+    left, right = st.columns(2)
+    with left:
+        name = fields.choice(work, "Sweep", "sweep", list(project.sweeps), list(project.sweeps)[-1])
+        sweep = project.sweeps[name]
+        first, values = next(iter(sweep.plans.values())), list(sweep.plans)
+        st.altair_chart(
+            charts.sweep_chart(sweep, title_of(sweep.setting), charts.titled(first.model.measure, first.unit))
+        )
+        if not sweep.complete and not work.busy:
+            st.caption(f"{len(values)} of its {len(sweep.values)} runs finished.")
+    with right:
+        label = literal(title_of(sweep.setting))
+        value = (
+            fields.choice(work, label, f"step of {name}", values, widget=st.select_slider)
+            if len(values) > 1
+            else values[0]
+        )
+        st.markdown(literal(sweep.plans[value].summary()))
+        results.plan_map(work, sweep.plans[value], "sweep", 370)
+        left.button(
+            "Keep this layout as a plan",
+            on_click=lambda: work.tell("success", f"Kept as “{project.keep(sweep.plans[value])}”."),
+        )
+    if shares := sweep.frequency():
+        st.markdown(
+            "**The places chosen most often.** They are good choices whichever value turns out right."
+        )
+        left, right = st.columns(2)
+        with left:
+            table(
+                pd.DataFrame(
+                    {
+                        "place": [fields.candidate_labels(work)[one] for one in list(shares)[:10]],
+                        "chosen in": [f"{share:.0%}" for share in list(shares.values())[:10]],
+                    }
+                )
+            )
+        with right:
+            map_view.show(work, frequency_scene(region, shares), "frequency", 370)
