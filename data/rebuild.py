@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 
 HERE = Path(__file__).parent
-CALLS_PER_PERSON = 1 / 100_000  # synthetic: no source gives real call rates
+CALLS_PER_PERSON = 1 / 1_000_000  # synthetic: no source gives real call rates
 
 
 def package_folder(name: str) -> Path:
@@ -60,7 +60,7 @@ def sardinia() -> None:
         "countrycode == 'IT' and admin1code == '14' and population >= 3000"
     )
     towns = towns.rename(columns={"geonameid": "id"})[["id", "name", "longitude", "latitude", "population"]]
-    towns.assign(call_chance=call_chance(towns["population"], 2 * CALLS_PER_PERSON)).to_csv(
+    towns.assign(call_chance=call_chance(towns["population"], 10 * CALLS_PER_PERSON)).to_csv(
         HERE / "sardinia.csv", index=False
     )
 

@@ -37,7 +37,8 @@ def show_uncertain_demand(model: Probabilistic, pair: list[str], top: float) -> 
         {name: work.result(project.plans[name]) for name in pair},
     )
     st.markdown(
-        "**When only some sites call.** The exact chance that a day's longest trip is longer than each distance:"
+        "**When only some sites call.** The exact chance that a day's longest trip is longer than "
+        "each distance:"
     )
     curves = {}
     for name, result in sides.items():
@@ -96,13 +97,13 @@ if names := results.need_plans(work, 2):
 
     with fields.errors_shown():
         st.markdown(
-            "**Every plan under every objective.** In brackets: the regret, or how much worse it is than the best of these plans."
+            "**Every plan under every objective.** In brackets: the regret, or how much worse it is "
+            "than the best of these plans."
         )
         results.scoreboard(work, names)
         people = work.people()
-        st.markdown(
-            f"**Trips**{literal(f', in {region.unit}' if region.unit else '')}{literal(f', weighted by {people}' if people else '')}"
-        )
+        terms = (f", in {region.unit}" if region.unit else "") + (f", weighted by {people}" if people else "")
+        st.markdown(f"**Trips**{literal(terms)}")
         table(results.comparison_of(work, names).trips.reset_index())
         curves = {
             name: measures.coverage(work.result(project.plans[name]), people)

@@ -2,11 +2,13 @@
 
 from dataclasses import fields as fields_of
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from havenmap.models.base import counted
+from havenmap.readers.files import File
 from havenmap.readers.options import FILE_OPTIONS, ReadOptions
 from havenmap.studies.project import Data
 from havenmap.views.plan_scenes import region_scene
@@ -33,6 +35,11 @@ pending = data is not work.project.data
 def change(changed: Data) -> None:
     """Read the data again."""
     sources.try_data(work, changed, fresh)
+
+
+def put_in(role: str, file: File) -> None:
+    """Add a further file."""
+    change(sources.with_file(data, role, file))
 
 
 def set_options(**options: Any) -> None:
@@ -82,13 +89,14 @@ with st.sidebar:
                 work,
                 title,
                 role,
-                lambda file, role=role: change(sources.with_file(data, role, file)),
+                partial(put_in, role),
                 label_visibility="collapsed",
-            )  # type: ignore[misc]
+            )
 
 if pending:
     st.info(
-        f"{literal(data.sites)} cannot be read this way yet. Change the reading options below, or add a file at the left. The map still shows your earlier data."
+        f"{literal(data.sites)} cannot be read this way yet. Change the reading options below, or add "
+        "a file at the left. The map still shows your earlier data."
     )
     st.button("Give this change up", on_click=work.scratch.pop, args=(sources.PENDING, None))
 

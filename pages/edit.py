@@ -110,7 +110,7 @@ with st.sidebar:
         help="Required and forbidden places stay as they are. The other centers may move.",
     )
     keeping = st.container()
-    cleared = {"required": [], "forbidden": [], "overrides": {}, "draft of": None}
+    cleared: dict[str, object] = {"required": [], "forbidden": [], "overrides": {}, "draft of": None}
     st.button("Undo all my changes", type="tertiary", on_click=settings.update, args=(cleared,))
 
 if not draft:

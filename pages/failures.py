@@ -28,7 +28,8 @@ if names := results.need_plans(work):
     )
     st.markdown(
         literal(
-            f"If {candidates.names[center]} fails, {moved} must go elsewhere, and {outcome if after.objective < float('inf') else 'some have no center to go to'}."
+            f"If {candidates.names[center]} fails, {moved} must go elsewhere, and "
+            f"{outcome if after.objective < float('inf') else 'some have no center to go to'}."
         )
     )
     scene = failure_scene(before, after, center)
@@ -40,5 +41,6 @@ if names := results.need_plans(work):
     st.markdown(f"**The centers, by the harm of losing them**{literal(f', in {unit}' if unit else '')}")
     table(ranking)
     st.caption(
-        "People are taken to know of the failure, and to go straight to the nearest center left, whatever its room."
+        "People are taken to know of the failure, and to go straight to the nearest center left, "
+        "whatever its room."
     )

@@ -63,7 +63,8 @@ st.button("Start the race", type="primary", disabled=run is None or not methods 
 entries: list[Entry] = list(work.scratch.get("race", []))
 if not entries:
     st.info(
-        "Choose methods and start the race. The papers' formulations slow down quickly, so begin with about 20 sites."
+        "Choose methods and start the race. The papers' formulations slow down quickly, so begin with "
+        "about 20 sites."
     )
 if finished := [entry for entry in entries if entry.plan is not None]:
     rows = [
@@ -92,12 +93,14 @@ for entry in entries:
     if "estimated_lower_bound" in details:
         st.caption(
             literal(
-                f"{entry.method} estimates a lower bound of {details['estimated_lower_bound']:.4g}. That is a statistical estimate, not a proof."
+                f"{entry.method} estimates a lower bound of {details['estimated_lower_bound']:.4g}. "
+                "That is a statistical estimate, not a proof."
             )
         )
     if "guarantee" in details:
         st.caption(
             literal(
-                f"{entry.method} is guaranteed to be within {details['guarantee']:.3g} times the optimum here."
+                f"{entry.method} is guaranteed to be within {details['guarantee']:.3g} times the "
+                "optimum here."
             )
         )

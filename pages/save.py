@@ -30,7 +30,10 @@ def file_name(title: str, suffix: str) -> str:
 left, right = st.columns(2, gap="large")
 with left:
     st.subheader("The project", anchor=False)
-    held = f"{counted(len(project.plans), 'plan')}, {counted(len(project.sweeps), 'sweep')} and {counted(len(project.scenarios), 'scenario')}"
+    held = (
+        f"{counted(len(project.plans), 'plan')}, {counted(len(project.sweeps), 'sweep')} and "
+        f"{counted(len(project.scenarios), 'scenario')}"
+    )
     st.markdown(f"One file holds your data ({literal(data.sites)}), your settings, {held}.")
     st.download_button(
         "Save the project",
@@ -41,11 +44,14 @@ with left:
     )
     sources.uploader(work, "Open a saved project", "project", lambda file: work.switch(Project.open(file)))
     st.caption(
-        "Until you save, your work is kept on this computer for 30 days, under this page's address. Whoever has the address has the work."
+        "Until you save, your work is kept on this computer for 30 days, under this page's address. "
+        "Whoever has the address has the work."
     )
     if shelf := work.shelf()[:MOST_LISTED]:
         captions = {
-            path.name: f"{time.strftime('%d %b %H:%M:%S', time.localtime(path.stat().st_mtime))}: {describe(path)}"
+            path.name: (
+                f"{time.strftime('%d %b %H:%M:%S', time.localtime(path.stat().st_mtime))}: {describe(path)}"
+            )
             for path in shelf
         }
         earlier = shelf[0].with_name(

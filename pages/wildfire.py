@@ -98,7 +98,9 @@ def show_fire(plan: Plan) -> None:
             region.zone_graph, [sites.find(burning, "Fire")], model.cut_off == "report"
         ).escape(0, shelters)
         st.markdown(
-            f"With {literal(listing(sites.names[at] for at in escape.burning))} on fire, the longest evacuation is **{literal(amount(escape.radius, calm.unit))}**. Rerouted: {counted(int(escape.rerouted.sum()), 'zone')}."
+            f"With {literal(listing(sites.names[at] for at in escape.burning))} on fire, the longest "
+            f"evacuation is **{literal(amount(escape.radius, calm.unit))}**. Rerouted: "
+            f"{counted(int(escape.rerouted.sum()), 'zone')}."
         )
         if len(escape.trapped):
             st.warning(f"Trapped: {literal(listing(map(sites.label, escape.trapped)))}.")

@@ -10,6 +10,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Array = NDArray[Any]
+Index = int | np.integer[Any]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from havenmap._arrays import Array, Bools, Floats, Ints, indices
+from havenmap._arrays import Array, Bools, Floats, Index, Ints, indices
 from havenmap._caching import Caching
 from havenmap.errors import InputError, listing
 
@@ -67,7 +67,7 @@ class Places(Caching):
                 raise InputError(f"{role}: '{one}' is not a known id. The ids are {listing(self.ids, 5)}.")
         return indices(found)
 
-    def label(self, at: int) -> str:
+    def label(self, at: Index) -> str:
         """A place's name, with its id where the two differ."""
         return self.ids[at] if self.names[at] == self.ids[at] else f"{self.names[at]} ({self.ids[at]})"
 
@@ -129,6 +129,7 @@ class Places(Caching):
             cell = self.table[column].iloc[at]
             if pd.isna(cell) or cell == "":
                 raise InputError(f"{self.locate(column, at)}: the value is missing. Fill it in.")
+            cell = f"{cell:.15g}" if isinstance(cell, float) else cell
             needed = "a number of 0 or more" if most == np.inf else f"a number from 0 to {most:g}"
             raise InputError(f"{self.locate(column, at)}: '{cell}' is not {needed}. {remedy}".strip())
         return np.array(values)

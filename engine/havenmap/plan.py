@@ -48,6 +48,7 @@ class Plan:
     unit: str
     method: str
     seconds: float
+    distance_unit: str = ""
     seed: int = 0
     required: tuple[str, ...] = ()
     forbidden: tuple[str, ...] = ()
@@ -74,7 +75,7 @@ class Plan:
         """What the plan achieves and how sure that is, in plain words."""
         if self.objective is None or self.lower_bound is None:
             return self.reason
-        meaning = self.model.meaning(self.objective, self.unit, self.p)
+        meaning = self.model.meaning(self.objective, self.unit, self.p, self.distance_unit)
         if self.method == BY_HAND:
             return f"{meaning} This layout was given, not searched for; a better one may exist."
         if self.status == "optimal":
@@ -93,6 +94,9 @@ class Plan:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Plan":
         """The inverse of `to_dict`."""
-        fields = {name: tuple(one) if isinstance(one, list) else one for name, one in data.items()}
+        fields: dict[str, Any] = {
+            name: tuple(one) if isinstance(one, list) else one for name, one in data.items()
+        }
         known = {name: one for name, one in fields.items() if name in cls.__dataclass_fields__}
-        return cls(**known | {"model": model_from_dict(data["model"], data["options"])})
+        known["model"] = model_from_dict(data["model"], data["options"])
+        return cls(**known)

@@ -18,7 +18,7 @@ from havenmap.plan import Plan
 from havenmap.region import Region
 from havenmap.solvers import default
 from havenmap.solvers.diagnosis import diagnose
-from havenmap.solvers.runner import Clock, Progress, supervise
+from havenmap.solvers.runner import Clock, Progress, compiling, supervise
 from havenmap.solvers.search import Search, Task
 from havenmap.solvers.start import spread_out
 from havenmap.solvers.tie_break import prefer_short_trips
@@ -104,6 +104,7 @@ def solve(
     )
     request = replace(
         request,
+        distance_unit=region.unit,
         seed=int(seed),
         required=tuple(ids[task.columns[task.required]]),
         forbidden=tuple(np.delete(ids, task.columns)),
@@ -139,7 +140,7 @@ def solve(
             f"{cause}, and has not proved that there is none. Allow more time, or use method auto."
         )
     deadline = time.monotonic() + max(_TIE_BREAK_SECONDS, clock.left() if finished else 0)
-    if own:
+    if own and (finished or not compiling()):
         prefer_short_trips(final, lambda: time.monotonic() < deadline)
     best, named = final.best, ids[task.columns]
     plan = replace(

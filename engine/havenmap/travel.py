@@ -34,6 +34,10 @@ class Travel(ABC):
         """Lines that draw the trips from some places to one, given the coordinates of all places."""
         return [xy[[origin, destination]] for origin in origins if origin != destination]
 
+    def route(self, origin: int, destination: int, xy: Floats) -> Floats:
+        """One trip as one line."""
+        return xy[[origin, destination]]
+
 
 @dataclass(frozen=True, eq=False)
 class StraightTravel(Travel):
@@ -91,6 +95,11 @@ class GraphTravel(Travel):
         return [line for line in lines if (line[0] != line[1]).any()] + self.graph.trails(
             self.nodes[origins], self.graph.next_steps(end)
         )
+
+    def route(self, origin: int, destination: int, xy: Floats) -> Floats:
+        following = self.graph.next_steps(self.nodes[destination])
+        trails = [] if self.graph.xy is None else self.graph.trails(self.nodes[[origin]], following)
+        return np.concatenate([xy[[origin]], *trails, xy[[destination]]])
 
 
 @dataclass(frozen=True, eq=False)

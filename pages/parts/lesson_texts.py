@@ -36,7 +36,7 @@ class Lesson(NamedTuple):
 def caterpillar(length: float) -> Region:
     """Figure 4 of the fire paper: a spine x, y, z of long links, each with a short leg."""
     graph: Any = nx.Graph()
-    for at, (spine, leaf) in enumerate(("xa", "yb", "zc")):
+    for at, (spine, leaf) in enumerate(zip("xyz", "abc", strict=True)):
         graph.add_nodes_from([(spine, {"x": at * length, "y": 0}), (leaf, {"x": at * length, "y": 1})])
         graph.add_edge(spine, leaf, length=1)
     graph.add_edges_from(["xy", "yz"], length=length)
@@ -52,16 +52,21 @@ _RADIUS = Dial("Longest acceptable trip", 12, 50, 22)
 LESSONS = {
     "p-center": Lesson(
         "The longest trip",
-        "Place p centers so that the worst-off site is as near to one as it can be. Only that one trip counts, so a lone farm pulls as hard as the whole town.",
+        "Place p centers so that the worst-off site is as near to one as it can be. Only that one "
+        "trip counts, so a lone farm pulls as hard as the whole town.",
         _worst_of("d_i"),
-        "Add centers and see them go to the outskirts. The p-median, on the right, keeps them among the many.",
+        "Add centers and see them go to the outskirts. The p-median, on the right, keeps them among "
+        "the many.",
         lambda _: havenmap.PCenter(),
         beside=(havenmap.PMedian(),),
     ),
     "probabilistic": Lesson(
         "Uncertain demand",
-        "Each site calls with probability q, and only the longest trip actually made counts. When calls are rare, a day seldom has two, so every site matters alike. When they are common, the farthest site nearly always calls.",
-        r"\min_{|C|=p}\ \sum_k d_{(k)}\, q_{(k)} \prod_{l<k} \bigl(1-q_{(l)}\bigr),\qquad d_{(1)} \ge d_{(2)} \ge \dots",
+        "Each site calls with probability q, and only the longest trip actually made counts. When "
+        "calls are rare, a day seldom has two, so every site matters alike. When they are common, the "
+        "farthest site nearly always calls.",
+        r"\min_{|C|=p}\ \sum_k d_{(k)}\, q_{(k)} \prod_{l<k} \bigl(1-q_{(l)}\bigr),\qquad d_{(1)} \ge "
+        r"d_{(2)} \ge \dots",
         "Raise q from 0.01 to 1: the layout moves from the p-median's to the p-center's.",
         havenmap.Probabilistic,
         Dial("Chance that a site calls (q)", 0.01, 1.0, 0.05, 0.01),
@@ -69,7 +74,8 @@ LESSONS = {
     ),
     "stratified": Lesson(
         "Fair to each group",
-        "Each group of sites has its own longest trip, and the plan minimises their weighted mean. A weight says how much a kilometre of one group is worth against another's.",
+        "Each group of sites has its own longest trip, and the plan minimises their weighted mean. A "
+        "weight says how much a kilometre of one group is worth against another's.",
         r"\min_{|C|=p}\ \sum_s w_s \max_{i \in s} d_i",
         "Give the care homes more weight than the farms, and the centers move towards them.",
         lambda weight: havenmap.Stratified({"care_home": weight, "kind:farm": 1 - weight}),
@@ -77,7 +83,8 @@ LESSONS = {
     ),
     "partial": Lesson(
         "Only some sites",
-        "The p-center, for marked sites only. Centers may still open anywhere. Here the care homes are marked.",
+        "The p-center, for marked sites only. Centers may still open anywhere. Here the care homes "
+        "are marked.",
         _worst_of("d_i", r"i \in U"),
         "The grey sites no longer pull on the centers.",
         lambda _: havenmap.Partial("care_home"),
@@ -85,7 +92,8 @@ LESSONS = {
     ),
     "next-center": Lesson(
         "A center fails on arrival",
-        "People learn that their center is closed only when they get there, and go on to the center nearest to it. That second leg counts as much as a failure is likely.",
+        "People learn that their center is closed only when they get there, and go on to the center "
+        "nearest to it. That second leg counts as much as a failure is likely.",
         _worst_of(r"\bigl(d_i + q \cdot d(c_i, \text{backup of } c_i)\bigr)"),
         "Raise the chance of failure from 0 to 1: the centers pair up.",
         havenmap.NextCenter,
@@ -94,7 +102,8 @@ LESSONS = {
     ),
     "alpha-closest": Lesson(
         "Several centers nearby",
-        "Every site needs α centers, and the sum of its trips to them counts. One very near center makes up for a farther one.",
+        "Every site needs α centers, and the sum of its trips to them counts. One very near center "
+        "makes up for a farther one.",
         _worst_of(r"\bigl(d_i^{1} + \dots + d_i^{\alpha}\bigr)"),
         "With α = 1 this is the p-center. As α rises the centers draw towards the middle.",
         havenmap.AlphaClosest,
@@ -103,7 +112,8 @@ LESSONS = {
     ),
     "alpha-neighbor": Lesson(
         "Closures known in advance",
-        "If up to α − 1 centers close and people know it, a site goes straight to its α-th nearest. A site that has a center is taken to be safe.",
+        "If up to α − 1 centers close and people know it, a site goes straight to its α-th nearest. A "
+        "site that has a center is taken to be safe.",
         _worst_of(r"d_i^{\alpha}", r"i \notin C"),
         "Remote sites get a center of their own, since they then need no second one.",
         havenmap.AlphaNeighbor,
@@ -112,7 +122,9 @@ LESSONS = {
     ),
     "fire": Lesson(
         "Fire ruins a good layout",
-        "Nobody may enter a burning zone, and its own people may run any way. On this caterpillar the p-center puts every zone within 1 of a center. But when a spine zone burns, its people may flee along the spine, and when a leg burns, its shelter is shut to others.",
+        "Nobody may enter a burning zone, and its own people may run any way. On this caterpillar the "
+        "p-center puts every zone within 1 of a center. But when a spine zone burns, its people may "
+        "flee along the spine, and when a leg burns, its shelter is shut to others.",
         r"\min_{|C|=p}\ \sum_s w_s\, r^s(C)",
         "Stretch the spine: the longest trip stays 1, while the evacuation radius is Z + 1.",
         lambda _: havenmap.Fire(),
@@ -121,7 +133,8 @@ LESSONS = {
     ),
     "fire-worst": Lesson(
         "The worst fire",
-        "The same fires, but only the worst one counts. The plan gives up a little on the average fire to guard against it.",
+        "The same fires, but only the worst one counts. The plan gives up a little on the average "
+        "fire to guard against it.",
         _worst_of("r^s(C)", "s"),
         "Compare the scores with those of the plan for the average fire.",
         lambda _: havenmap.FireWorst(),
@@ -131,7 +144,9 @@ LESSONS = {
     ),
     "mac": Lesson(
         "Dead ends",
-        "A minimal articulation component (MAC) is a smallest part of the map that one fire can cut off. A layout survives every single fire exactly when it has two shelters or more, and one in each MAC.",
+        "A minimal articulation component (MAC) is a smallest part of the map that one fire can cut "
+        "off. A layout survives every single fire exactly when it has two shelters or more, and one "
+        "in each MAC.",
         _worst_of(r"d_i \quad\text{with}\quad C \cap A \neq \emptyset \text{ for each MAC } A"),
         "With too few shelters the map shows the dead ends. With enough, each gets one first.",
         lambda _: havenmap.Mac(),
@@ -140,14 +155,16 @@ LESSONS = {
     ),
     "p-median": Lesson(
         "The average trip",
-        "Minimise the mean trip, counting every person. It is efficient, and it can leave a few people very far away.",
+        "Minimise the mean trip, counting every person. It is efficient, and it can leave a few "
+        "people very far away.",
         r"\min_{|C|=p}\ \sum_i w_i d_i \Big/ \sum_i w_i",
         "The centers go where the people are.",
         lambda _: havenmap.PMedian("population"),
     ),
     "set-cover": Lesson(
         "How many centers?",
-        "Fix the longest acceptable trip and ask for the fewest centers. It is the p-center with the question turned round.",
+        "Fix the longest acceptable trip and ask for the fewest centers. It is the p-center with the "
+        "question turned round.",
         r"\min |C| \quad\text{with}\quad d_i \le R \text{ for all } i",
         "Shrink the radius and count the centers.",
         havenmap.SetCover,
@@ -157,7 +174,8 @@ LESSONS = {
     ),
     "max-cover": Lesson(
         "As many as possible",
-        "With too few centers to reach everyone, reach as many people as possible. Those left outside do not count at all, however far they are.",
+        "With too few centers to reach everyone, reach as many people as possible. Those left outside "
+        "do not count at all, however far they are.",
         r"\min_{|C|=p}\ \sum_{i\,:\,d_i > R} w_i",
         "The farms are the first to be left outside.",
         lambda radius: havenmap.MaxCover(radius, "population"),

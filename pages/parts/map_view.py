@@ -20,7 +20,7 @@ def show(
     view = f"{len(scene.fills)} {scene.canvas.xy[0].tolist()}"
     drawn = folium_map(scene, view, bool(work.settings.get("tiles")))
     # A map forgets its last click only by getting a new key.
-    key = f"{name} {work.scratch.get('clicks', 0) if clickable else ''}"
+    key = f"{name} {height} {work.scratch.get('clicks', 0) if clickable else ''}"
     heard = st_folium(
         drawn,
         key=key,

@@ -165,7 +165,8 @@ def _value(work: Workspace, name: str, option: Option, default: Any) -> Any:
 
 def options_form(work: Workspace, name: str, more: Any) -> Model:
     """A model's options. Rare ones go in the container `more`."""
-    model, values = MODELS[name], {}
+    model = MODELS[name]
+    values: dict[str, Any] = {}
     kinds = {option.kind for option in model.options().values()}
     if "probability" in kinds:
         values |= {"rule": None, "scale": None} | _probability(work)
@@ -184,7 +185,10 @@ def options_form(work: Workspace, name: str, more: Any) -> Model:
 def run_form(
     work: Workspace, models: tuple[str, ...] = tuple(MODELS), setting: str = "model", ask_p: bool = True
 ) -> tuple[Run | None, Any]:
-    """The question, its options and the limits. Returns the run, if it is complete, and a place for a button."""
+    """The question, its options and the limits.
+
+    Returns the run, if it is complete, and a place for a button.
+    """
     questions = {name: MODELS[name].title for name in models}
     name = fields.choice(work, "What matters most?", setting, questions, "probabilistic")
     st.caption(f"{MODELS[name].question}: the **{name}** model.")

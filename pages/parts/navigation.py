@@ -54,7 +54,8 @@ def navigate() -> None:
     except Exception:
         logging.getLogger("havenmap").exception("A page failed")
         st.error(
-            "Something went wrong on this page. Your work is kept: change the last setting back, or go to Save."
+            "Something went wrong on this page. Your work is kept: change the last setting back, or "
+            "go to Save."
         )
     finally:
         work.autosave()

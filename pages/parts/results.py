@@ -19,7 +19,8 @@ def need_plans(work: Workspace, count: int = 1) -> list[str]:
     names = work.layouts()
     if len(names) < count:
         st.info(
-            f"This page needs {'a plan' if count == 1 else 'two plans'}, and you have {len(names) or 'none'} so far."
+            f"This page needs {'a plan' if count == 1 else 'two plans'}, and you have "
+            f"{len(names) or 'none'} so far."
         )
         link("plan", "Make a plan")
     return names if len(names) >= count else []

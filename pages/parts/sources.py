@@ -33,13 +33,15 @@ def uploader(work: Workspace, label: str, name: str, use: Callable[[File], objec
         ):
             work.tell(
                 "info",
-                "A shapefile needs its .shp, .shx and .dbf files, and its .prj if it has one. Add the rest, or upload a zip.",
+                "A shapefile needs its .shp, .shx and .dbf files, and its .prj if it has one. Add the "
+                "rest, or upload a zip.",
             )
             return
         work.scratch["uploads"] = work.scratch.get("uploads", 0) + 1
         if len(files) > 1:
             raise InputError(
-                f"Upload one file at a time here, not {listing(one.name for one in files)}. The Data page has a box for each further file."
+                f"Upload one file at a time here, not {listing(one.name for one in files)}. The Data "
+                "page has a box for each further file."
             )
         if files:
             use(files[0])

@@ -9,13 +9,14 @@ import streamlit as st
 from havenmap.views.words import readable
 
 _STATIC_ROWS = 12
+# Streamlit makes arrows, icons and links of these after unescaping, so an invisible joiner breaks them up.
+_LATE_MARKUP = re.compile(r"(?<=[-<>])(?=[->=](?: |$))|(?<=:)(?=[\w/+-]+:|//)|(?<=\w@)(?=\w)|(?<=www)(?=\.)")
 
 
 def literal(text: object) -> str:
     """Escape everything that Markdown, or Streamlit's additions to it, could act on."""
     plain = " ".join(str(text).split())
-    # Streamlit turns -- and -> into dashes and arrows, and :name: or addresses into icons and links, after unescaping.
-    plain = re.sub(r"(?<=[-<>])(?=[->=])|(?<=[:@])(?=\S)|(?<=www)(?=\.)", "\u2060", plain)
+    plain = _LATE_MARKUP.sub("\u2060", plain)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", plain)
 
 

@@ -144,7 +144,8 @@ class Workspace:
         if old.plans and not same:
             self.tell(
                 "info",
-                f"The data changed, so {len(plans)} of your {len(old.plans)} plans were scored afresh and are no longer proved. Solve again, or restore the earlier state on the Save page.",
+                f"The data changed, so {len(plans)} of your {len(old.plans)} plans were scored afresh "
+                "and are no longer proved. Solve again, or restore the earlier state on the Save page.",
             )
 
     def _rescored(self, region: Region) -> Iterable[tuple[str, Plan]]:

@@ -86,9 +86,10 @@ class Visitor:
     def settle(self):
         """Wait until the page has been drawn and no job is running."""
         idle = """() => {
-            if (document.querySelector('[data-testid=stException]')) throw new Error('The page shows an exception');
-            const busy = !document.querySelector('[data-test-script-state=notRunning] [data-testid=stTopNavLink]')
-                || document.querySelector('[data-testid=stProgress], [data-testid=stSkeleton]');
+            const find = selector => document.querySelector(selector);
+            if (find('[data-testid=stException]')) throw new Error('The page shows an exception');
+            const busy = !find('[data-test-script-state=notRunning] [data-testid=stTopNavLink]')
+                || find('[data-testid=stProgress], [data-testid=stSkeleton]');
             window.idleSince = busy ? 0 : window.idleSince || Date.now();
             return !busy && Date.now() - window.idleSince > 450;
         }"""

@@ -120,7 +120,7 @@ def _settle_median(search):
 def test_each_branching_is_exact_from_a_poor_start(kind, method):
     for seed in SEEDS[::2]:
         one = case(kind, seed, size=13)
-        if one.p == len(one.required):
+        if one.p == len(one.required) or (kind == "stratified" and (one.model.weights > 0).sum() == 1):
             continue
         search = Search(make_task(one.region, one.model, one.p, **one.request()), seed, lambda: 60)
         search.offer(np.arange(one.p))

@@ -119,7 +119,8 @@ def sweep(options: Namespace) -> int:
             if isinstance(outcome, InputError) and not result.plans:
                 raise outcome
             say(
-                f"{setting} = {values[at]:g}: {outcome if isinstance(outcome, HavenmapError) else outcome.summary()}"
+                f"{setting} = {values[at]:g}: "
+                f"{outcome if isinstance(outcome, HavenmapError) else outcome.summary()}"
             )
             if isinstance(outcome, Plan):
                 result = result.including(values[at], outcome)
@@ -148,7 +149,8 @@ def sweep(options: Namespace) -> int:
         ]
         show_table(pd.DataFrame(rows, columns=[setting, "objective", "lower bound", "status", "centers"]))
         show(
-            f"\nChosen most often: {listing(f'{center} ({share:.0%})' for center, share in result.frequency().items())}"
+            "\nChosen most often: "
+            f"{listing(f'{center} ({share:.0%})' for center, share in result.frequency().items())}"
         )
         show("" if answer is None else answer[2])
     return 0 if any(plan.centers for plan in result.plans.values()) else INFEASIBLE

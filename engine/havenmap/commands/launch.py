@@ -52,7 +52,8 @@ def app(options: Namespace) -> int:
     )
     if port is None:
         raise InputError(
-            f"The app cannot listen on {options.host}, port {options.port or _USUAL_PORTS[0]}. Choose another --port."
+            f"The app cannot listen on {options.host}, port {options.port or _USUAL_PORTS[0]}. Choose "
+            "another --port."
         )
     settings = {
         "server.address": options.host,

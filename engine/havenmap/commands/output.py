@@ -61,7 +61,8 @@ class Reporter:
             self._warned = True
         if state.seconds >= self._next and state.objective is not None:
             say(
-                f"{state.seconds:.0f} s: best {amount(state.objective)}, bound {amount(state.lower_bound)}, gap {state.gap:.1%}"
+                f"{state.seconds:.0f} s: best {amount(state.objective)}, bound "
+                f"{amount(state.lower_bound)}, gap {state.gap:.1%}"
             )
             self._next = state.seconds * 1.3 + _QUIET_SECONDS
 

@@ -65,7 +65,8 @@ def saved_plan(project: Project, name: str | None) -> Plan | None:
     """The plan that --plan names."""
     if name is not None and name not in project.plans:
         raise InputError(
-            f"There is no plan '{name}'. The plans: {listing((repr(one) for one in project.plans), 20) or 'none'}."
+            f"There is no plan '{name}'. The plans: "
+            f"{listing((repr(one) for one in project.plans), 20) or 'none'}."
         )
     return None if name is None else project.plans[name]
 
@@ -104,7 +105,10 @@ def models_of(
     base: Plan | None = None,
     spare: tuple[str, ...] = (),
 ) -> list[Model]:
-    """The models, each with the flags that it takes. A flag that none takes is refused, unless it is spare."""
+    """The models, each with the flags that it takes.
+
+    A flag that none takes is refused, unless it is spare.
+    """
     classes, given = [model_class(name) for name in names], _given(options, MODEL_OPTIONS)
     for name in given:
         if name not in spare and not any(name in one.options() for one in classes):

@@ -144,7 +144,7 @@ def evaluate(options: Namespace) -> int:
         show_json({"model": model.name, "p": plan.p} | result.to_dict())
     else:
         show(
-            model.meaning(result.objective, result.unit, plan.p)
+            model.meaning(result.objective, result.unit, plan.p, result.distance_unit)
             if math.isfinite(result.objective)
             else plan.reason
         )

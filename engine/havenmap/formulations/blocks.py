@@ -21,7 +21,8 @@ _SOLVER_TOLERANCE = 2e-6
 def too_large(variables: float, nonzeros: float) -> InputError:
     """The refusal of a program."""
     return InputError(
-        f"This formulation is too large here: about {variables:,.0f} variables and {nonzeros:,.0f} coefficients. "
+        f"This formulation is too large here: about {variables:,.0f} variables and {nonzeros:,.0f} "
+        "coefficients. "
         "Use --method auto, or fewer sites."
     )
 

@@ -19,7 +19,8 @@ from havenmap.region import Region
 class Option(NamedTuple):
     """How the command line and the app ask for one of a model's fields."""
 
-    kind: str  # column, capacity, probability, count, fraction, number, distance, choice, strata, scenarios, overrides
+    # column, capacity, probability, count, fraction, number, distance, choice, strata, scenarios or overrides
+    kind: str
     label: str
     help: str
     choices: tuple[str, ...] = ()
@@ -63,7 +64,7 @@ class Model(ABC):
         """The unit of the objective."""
         return region.unit
 
-    def meaning(self, objective: float, unit: str, p: int) -> str:
+    def meaning(self, objective: float, unit: str, p: int, distance_unit: str) -> str:
         """One sentence that says what an objective value means."""
         return f"With {counted(p, 'center')}, the {self.measure} is {amount(objective, unit)}."
 

@@ -66,8 +66,8 @@ class SetCover(RadiusModel):
     def unit(self, region: Region) -> str:
         return "centers"
 
-    def meaning(self, objective: float, unit: str, p: int) -> str:
-        return f"With {counted(p, 'center')}, every trip is within the limit of {amount(self.radius)}."
+    def meaning(self, objective: float, unit: str, p: int, distance_unit: str) -> str:
+        return f"With {counted(p, 'center')}, every trip is within {amount(self.radius, distance_unit)}."
 
     def obstacle(self, region: Region, columns: Ints, p: int) -> Obstacle | None:
         nearest = region.matrix.take(columns, axis=1).min(axis=1)
@@ -77,7 +77,10 @@ class SetCover(RadiusModel):
         smallest = float(nearest.max()) if np.isfinite(nearest).all() else None
         remedy = "Some have no route to any candidate: add a link or a candidate."
         if smallest is not None:
-            remedy = f"The smallest radius that works is {f'{math.ceil(smallest * 1e4) / 1e4:.12g} {region.unit}'.strip()}."
+            remedy = (
+                "The smallest radius that works is "
+                f"{f'{math.ceil(smallest * 1e4) / 1e4:.12g} {region.unit}'.strip()}."
+            )
         return Obstacle(
             f"No candidate is within {amount(self.radius, region.unit)} of {counted(len(left), 'site')}: "
             f"{listing(map(region.sites.label, left))}. {remedy}",
@@ -108,9 +111,9 @@ class MaxCover(RadiusModel):
     def unit(self, region: Region) -> str:
         return self.weight or "sites"
 
-    def meaning(self, objective: float, unit: str, p: int) -> str:
+    def meaning(self, objective: float, unit: str, p: int, distance_unit: str) -> str:
         left = amount(objective, unit if self.weight is None else f"({unit})")
-        return f"With {counted(p, 'center')}, {left} are left beyond the limit of {amount(self.radius)}."
+        return f"With {counted(p, 'center')}, {left} are left beyond {amount(self.radius, distance_unit)}."
 
     def explain(self, region: Region, centers: Ints) -> Evaluation:
         result = super().explain(region, centers)

@@ -79,7 +79,7 @@ class FireRows:
 
     def first(self) -> list[tuple[int, int, int]]:
         keys = [(-1, zone, -1) for zone in range(self.evacuation.graph.size)]
-        return [key for key, counts in zip(keys, self.members(keys).any(axis=1), strict=True) if counts]
+        return [key for key, counts in zip(keys, self.members(keys).sum(axis=1), strict=True) if counts]
 
     def every(self) -> list[tuple[int, int, int]]:
         """The keys of all rows under fire."""
@@ -167,7 +167,7 @@ class Fire(Model):
     def unit(self, region: Region) -> str:
         return region.zone_graph.unit
 
-    def meaning(self, objective: float, unit: str, p: int) -> str:
+    def meaning(self, objective: float, unit: str, p: int, distance_unit: str) -> str:
         caveat = ", leaving out the zones that a fire cuts off" if self.cut_off == "report" else ""
         return f"With {counted(p, 'shelter')}, the {self.measure} is {amount(objective, unit)}{caveat}."
 

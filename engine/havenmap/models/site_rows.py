@@ -13,6 +13,14 @@ from havenmap.region import Region
 HELD_CELLS = 1_200_000
 
 
+def farthest_rows(costs: Floats) -> tuple[Ints, Floats]:
+    """Given rows by centers, each center's farthest row and its distance."""
+    distance = costs.min(axis=1)
+    order = np.argsort(-distance, kind="stable")
+    farthest = order[np.unique(costs.argmin(axis=1)[order], return_index=True)[1]]
+    return farthest, distance[farthest]
+
+
 @dataclass(frozen=True)
 class SiteRows:
     """A row source over a large region. A key is a site's position."""
@@ -25,12 +33,8 @@ class SiteRows:
         return self.sites[:1].tolist()
 
     def binding(self, centers: Ints) -> tuple[list[int], Floats]:
-        """The farthest site of each center."""
-        costs = self.region.costs(self.sites, self.columns[centers])
-        distance = costs.min(axis=1)
-        order = np.argsort(-distance, kind="stable")
-        farthest = order[np.unique(costs.argmin(axis=1)[order], return_index=True)[1]]
-        return self.sites[farthest].tolist(), distance[farthest]
+        rows, costs = farthest_rows(self.region.costs(self.sites, self.columns[centers]))
+        return self.sites[rows].tolist(), costs
 
     def costs(self, keys: Sequence[Any]) -> Floats:
         return self.region.costs(indices(keys), self.columns)

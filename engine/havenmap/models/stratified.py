@@ -163,5 +163,5 @@ class Stratified(Model):
             }
         )
         result.site_columns |= {f"in {one.rule}": members[:, at] for at, one in enumerate(self.groups)}
-        result.judge_by(result.distance, members.any(axis=1))
+        result.judge_by(result.distance, members.sum(axis=1) > 0)
         return result

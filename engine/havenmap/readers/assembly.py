@@ -69,7 +69,8 @@ class Assembly:
         intake, wanted = self.intake, getattr(self.options, f"{prefix}id")
         content = open_content(given, intake, f"{prefix}layer", holds_places)
         if isinstance(content, Layer):
-            ends = edges.end_columns(content)
+            alone = not prefix and self.options.matrix is None and self.options.links is None
+            ends = edges.end_columns(content) if alone else None
             if ends and not holds_places(content) and not holds_roads(content) and self.options.x is None:
                 ids = edges.node_ids(content, ends)
                 return _Source(
@@ -209,7 +210,10 @@ class Assembly:
                 worst = listing(
                     (f"{places.label(at)} at {amount(snaps[numbers[at]], unit)}" for at in far), 5
                 )
-                text = f"Far snaps: {counted(len(far), role)} over {amount(limit, unit)} from the roads: {worst}."
+                text = (
+                    f"Far snaps: {counted(len(far), role)} over {amount(limit, unit)} from the roads: "
+                    f"{worst}."
+                )
                 self.intake.warn(text, "network", tuple(places.ids[at] for at in far if role == "site"))
         self._report_islands(
             roads.parts()[nodes[: len(region.sites)]], region.sites, "No road joins", "network"

@@ -44,13 +44,15 @@ def _parsed(crs: Any, file: str, flag: str) -> Any:
     return parsed
 
 
-def _look_like_degrees(xy: Floats) -> bool:
-    """A small patch of fractional coordinates, in range and well away from the origin."""
+def _could_be_degrees(xy: Floats) -> bool:
+    """A small patch of coordinates, in range and well away from the origin."""
     extent, sizes = np.ptp(xy, axis=0).max(), np.sort(np.abs(xy).max(axis=0))
-    fractional = (np.abs(xy * 100 - np.round(xy * 100)) > 1e-6).mean() > 0.5
-    return bool(
-        fractional and sizes[0] <= 90 and sizes[1] <= 180 and extent < 15 and sizes[1] > 2 * extent + 5
-    )
+    return bool(sizes[0] <= 90 and sizes[1] <= 180 and extent < 15 and sizes[1] > 2 * extent + 5)
+
+
+def _look_like_degrees(xy: Floats) -> bool:
+    """Such a patch, written with more than two decimals."""
+    return _could_be_degrees(xy) and bool((np.abs(xy * 100 - np.round(xy * 100)) > 1e-6).mean() > 0.5)
 
 
 @dataclass
@@ -87,7 +89,11 @@ class Frame:
         first, self.geographic = self.geographic is None, geographic
         if not geographic:
             if first:
-                tell = intake.warn if crs is None and np.abs(xy).max() > 1e5 else intake.note
+                tell = (
+                    intake.warn
+                    if crs is None and (np.abs(xy).max() > 1e5 or _could_be_degrees(xy))
+                    else intake.note
+                )
                 tell(
                     f"{file} has no coordinate system, so distances are on a plain plane, in its own units.",
                     option,

@@ -13,20 +13,7 @@ from havenmap.places import Places
 from havenmap.readers.layer import Layer
 from havenmap.readers.options import Intake
 
-FROM = (
-    "from",
-    "source",
-    "origin",
-    "u",
-    "start",
-    "fromid",
-    "originid",
-    "fromnode",
-    "node1",
-    "src",
-    "inputid",
-    "a",
-)
+FROM = ("from", "source", "origin", "u", "start", "fromid", "originid", "fromnode", "node1", "src", "inputid")
 TO = (
     "to",
     "target",
@@ -40,7 +27,6 @@ TO = (
     "dest",
     "dst",
     "targetid",
-    "b",
 )
 _COSTS = (
     "length",
@@ -168,7 +154,8 @@ def edited(graph: Graph, sites: Places, geographic: bool, intake: Intake) -> Gra
             Graph.build(graph.size, *arcs, lengths, two_way=False, lines=lines), unit=graph.unit, xy=graph.xy
         )
         intake.note(
-            f"The link from {sites.label(first)} to {sites.label(second)} was {'added' if adding else 'removed'}.",
+            f"The link from {sites.label(first)} to {sites.label(second)} was "
+            f"{'added' if adding else 'removed'}.",
             flag[2:].replace("-", "_"),
         )
     return graph

@@ -19,7 +19,7 @@ class Example(NamedTuple):
 
 
 EXAMPLES = {
-    "georgia": Example("georgia.geojson", "Georgia's counties, 1990", 4, "call_chance", "population"),
+    "georgia": Example("georgia.geojson", "Georgia's counties, 1990", 3, "call_chance", "population"),
     "sardinia": Example("sardinia.csv", "Sardinia's towns", 5, "call_chance", "population"),
     "valley": Example("valley.csv", "Synthetic valley (points)", 3, "call_chance", "population"),
     "hills": Example("hills.geojson", "Synthetic hills (zones)", 5, "call_chance", "population"),

@@ -183,7 +183,8 @@ def open_content(
             ]
             if not names:
                 raise InputError(
-                    f"{file.name} has no layer '{wanted}'. Its layers: {listing(filter(None, choices)) or 'only one'}."
+                    f"{file.name} has no layer '{wanted}'. Its layers: "
+                    f"{listing(filter(None, choices)) or 'only one'}."
                 )
         elif len(names) > 1:
             names = [name for name in names if _suits(choices[name], suits, intake)]

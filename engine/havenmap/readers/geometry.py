@@ -119,7 +119,7 @@ def _from_columns(layer: Layer, x: str, y: str, intake: Intake) -> Layer:
 
 
 def with_geometry(layer: Layer, intake: Intake, sites: bool) -> Layer:
-    """The layer with shapes, if it has any way to give them. --x and --y apply to whichever table has them."""
+    """The layer with shapes, if it can give any. --x and --y apply to every table that has them."""
     options = intake.options
     if options.x and options.y and (sites or (options.x in layer.text and options.y in layer.text)):
         return _from_columns(layer, layer.column(options.x), layer.column(options.y), intake)

@@ -77,7 +77,8 @@ def joined(places: Places, sites: Layer, id_column: str, table: Layer, intake: I
     for site in np.flatnonzero(np.bincount(site_of[site_of >= 0]) > 1)[:1]:
         twice = np.flatnonzero(site_of == site)
         raise InputError(
-            f"{table.file}, rows {listing(table.rows[twice])}: '{table.text[other][twice[0]]}' is repeated. Keep one."
+            f"{table.file}, rows {listing(table.rows[twice])}: '{table.text[other][twice[0]]}' is "
+            "repeated. Keep one."
         )
     if len(unused := np.flatnonzero(site_of < 0)):
         rows = (f"{table.rows[at]} ({table.text[other][at]})" for at in unused)

@@ -77,7 +77,8 @@ class Keys:
 
     def matches(self, keys: Iterable[str]) -> list[Match]:
         """The fit to each column, best first."""
-        distinct, matches = list(set(keys) - {""}), []
+        distinct = list(set(keys) - {""})
+        matches: list[Match] = []
         for column, lookup in self._lookups.items():
             if (
                 len(distinct) > 300

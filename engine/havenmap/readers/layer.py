@@ -96,7 +96,8 @@ class Layer:
         decimal = marks.pop() if len(marks) == 1 else self.decimal
         if decimal is None and doubtful is not None:
             return cells, (
-                f"{self.file}, row {self.rows[doubtful]}, column '{column}': '{cells[doubtful]}' could have a "
+                f"{self.file}, row {self.rows[doubtful]}, column '{column}': '{cells[doubtful]}' could "
+                "have a "
                 "decimal mark or a thousands separator. Say which with --decimal point or --decimal comma."
             )
         return numbers.typed(cells, decimal or "point"), ""

@@ -59,7 +59,8 @@ def _long_columns(layer: Layer, sites: Keys, candidates: Keys, intake: Intake) -
     cost = cost_column(layer, pairs[0]) if pairs else None
     if cost is None or not fits[pairs[0][0]][0]:
         raise InputError(
-            f"{layer.file}: the columns of site, candidate and cost could not be told among {listing(layer.text)}. "
+            f"{layer.file}: the columns of site, candidate and cost could not be told among "
+            f"{listing(layer.text)}. "
             "Check that its ids are those of the sites, or use --matrix-columns SITE,CANDIDATE,COST."
         )
     return *pairs[0], cost
@@ -96,7 +97,8 @@ def read_trips(layer: Layer, sites: Keys, candidates: Keys, intake: Intake) -> T
     down, along = (one.ravel() for one in np.indices(costs.shape))
     turned = _fit(sites, titles) + _fit(candidates, keys) > _fit(sites, keys) + _fit(candidates, titles)
     intake.note(
-        f"{layer.file}: each {'column' if turned else 'row'} is a site and each {'row' if turned else 'column'} a candidate."
+        f"{layer.file}: each {'column' if turned else 'row'} is a site and each "
+        f"{'row' if turned else 'column'} a candidate."
     )
     sides = (titles, keys, along, down) if turned else (keys, titles, down, along)
     return Trips(layer.file, *sides, costs.ravel(), layer.rows[down], intake.options.unit or "")

@@ -110,7 +110,8 @@ def _speeds_kph(edges: Layer, intake: Intake) -> Floats:
             speeds[at] = np.mean(values) * (_KM_PER_MILE if "mph" in f"{cell} {column}".lower() else 1)
     if (unknown := np.isnan(speeds)).any():
         intake.warn(
-            f"{edges.file}: {unknown.sum()} of {len(edges)} roads give no speed, and got {DEFAULT_SPEED_KPH:g} km/h.",
+            f"{edges.file}: {unknown.sum()} of {len(edges)} roads give no speed, and got "
+            f"{DEFAULT_SPEED_KPH:g} km/h.",
             "cost",
         )
     return np.where(unknown, DEFAULT_SPEED_KPH, speeds)
@@ -124,7 +125,8 @@ def _costs(edges: Layer, lengths: Floats, unit: str, intake: Intake) -> tuple[Fl
     for names, per_minute in ((("minutes", "timemin", "traveltimemin"), 1), (("traveltime", "seconds"), 60)):
         if column := edges.find(names):
             intake.note(
-                f"{edges.file}: times come from '{column}', read as {'minutes' if per_minute == 1 else 'seconds'}.",
+                f"{edges.file}: times come from '{column}', read as "
+                f"{'minutes' if per_minute == 1 else 'seconds'}.",
                 "cost",
             )
             return edges.numbers(column, least=0) / per_minute, "min"
@@ -190,7 +192,7 @@ def from_lines(layer: Layer, frame: Frame, intake: Intake, option: str) -> Netwo
         flattened(xy, geographic), node_of[steps], node_of[steps + 1], owners[part_of[steps]], tolerance
     )
     pieces = straight(xy[tails], xy[heads], geographic)
-    lengths = np.bincount(roads, pieces, len(layer))
+    lengths = np.bincount(roads, pieces, len(layer)).astype(float)
     totals, unit = _costs(layer, lengths, "km" if geographic else "", intake)
     costs, way = pieces * totals[roads] / np.maximum(lengths[roads], 1e-300), directions(layer)[roads]
     along, against = way >= 0, way <= 0

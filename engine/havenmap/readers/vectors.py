@@ -1,7 +1,8 @@
 """GeoJSON, Shapefile, GeoPackage, GeoParquet and KML.
 
 GDAL follows references inside several of these formats, to other files and to the network. So it only ever
-sees a checked shapefile under a fixed name, and the rest are read with the standard parsers of their containers.
+sees a checked shapefile under a fixed name, and the rest are read with plain JSON, SQLite, Parquet and
+XML parsers.
 """
 
 import io
@@ -52,7 +53,7 @@ def geojson(file: File, text: str) -> Layer:
     if not isinstance(data, dict) or data.get("type") not in ("FeatureCollection", "Feature"):
         raise InputError(f"{file.name} is JSON but not GeoJSON features. Export it as GeoJSON.")
     records, shapes = [], []
-    for number, feature in enumerate(data["features"] if "features" in data else [data], 1):
+    for number, feature in enumerate(data.get("features", [data]), 1):
         with parsing(f"{file.name}, feature {number},", "GeoJSON"):
             record = dict(feature.get("properties") or {})
             if "id" in feature and not any(title.lower() == "id" for title in record):

@@ -40,7 +40,7 @@ _PINNED = 1 << 60
 @compiled
 def _install(lp: Lp, tree: Tree, entries: Array, least: float, stamp: int) -> int:
     """Put a row in the place of the one that has been slack for longest. -1 if all are in use."""
-    row = tree.used.argmin()
+    row = int(tree.used.argmin())
     if tree.used[row] >= tree.counters[CLOCK]:
         return -1
     tree.used[row], lp.least[row] = stamp, least
@@ -172,7 +172,7 @@ def _choose(
     copy(basis, kept)
     best, trials, room = -1.0, 0, cutoff - value
     for _ in range(4 * _TRIALS):
-        site = merit.argmax()
+        site = int(merit.argmax())
         if merit[site] <= 0 or trials == _TRIALS:
             break
         balance, merit[site], mark = _ball(lp, basis.point, nearest[site], ball), 0.0, 0.0
@@ -218,7 +218,10 @@ def search(
     pivots: int,
     seed: int,
 ) -> int:
-    """Go on for some pivots. After FOUND the point is a layout, and its node is met again on the next call."""
+    """Go on for some pivots.
+
+    After FOUND the point is a layout, and its node is met again on the next call.
+    """
     np.random.seed(seed)
     width, slack, reduced = len(lp.cost), np.empty(len(pool[2]), np.float32), np.empty(len(lp.cost))
     cutoff, end = p * lp.cost.max() + 1e-7, tree.counters[PIVOTS] + pivots

@@ -10,7 +10,7 @@ import numpy as np
 
 from havenmap._arrays import Array, Floats, Ints, compiled
 from havenmap.solvers._bits import common, drop, overlap, put
-from havenmap.solvers._sums import Objective, value, workspace
+from havenmap.solvers._sums import Objective, quick_bound, value, workspace
 
 FREE, OPEN, BARRED = 0, 1, 2
 
@@ -56,7 +56,7 @@ def _core(
     core: Ints,
     space: Any,
 ) -> int:
-    """Open free columns, farthest from the seed row first, while the value stays at the target; list the rest."""
+    """Open columns, farthest from the seed row first, while the value stays at the target; list the rest."""
     by_column, order, idle, limits, _ = problem
     base_rows, base_trips, rows, trips, spare_rows, spare_trips = lists
     seed, size = _seed_row(problem, base_rows, base_trips, count, free, objective.weight), 0
@@ -77,7 +77,7 @@ def _core(
         if not changed:
             continue
         starved = hopeless and by_column[column, seed] >= limits[seed]
-        if starved or value(objective, spare_rows, spare_trips, kept, space) >= target:
+        if starved or quick_bound(objective, spare_rows, spare_trips, kept, space) >= target:
             count = kept
             for at in range(count):
                 rows[at], trips[at] = spare_rows[at], spare_trips[at]
@@ -137,7 +137,7 @@ def branch(
                         free[word] &= balls[rows[at], word]
             for column in core[: common(free, free, core)]:
                 kept = _served(by_column[column], idle, rows, trips, count, trial_rows, trial_trips)
-                if value(objective, trial_rows, trial_trips, kept, space) < target:
+                if quick_bound(objective, trial_rows, trial_trips, kept, space) < target:
                     for row in range(size):
                         trial_rows[row], trial_trips[row] = row, min(nearest[row], by_column[column, row])
                     if value(exact, trial_rows, trial_trips, size, space) < target:
@@ -147,7 +147,7 @@ def branch(
             continue
 
         cores, options = 0, common(free, free, smallest)
-        while cores <= left and count and value(objective, rows, trips, count, space) >= target:
+        while cores <= left and count and quick_bound(objective, rows, trips, count, space) >= target:
             found = _core(objective, problem, target, lists, count, free, core, space)
             cores = cores + 1 if found else left + 1
             if found <= options:

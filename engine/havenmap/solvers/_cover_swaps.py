@@ -51,7 +51,7 @@ def swap_until_covered(
         work -= 30 + missing
         for attempt in range(min(options, _SAMPLE)):
             pick = (offset + attempt) % options if options <= _SAMPLE else np.random.randint(options)
-            column = np.int64(row_entries[first + pick])
+            column = int(row_entries[first + pick])
             if barred[column] >= step:
                 continue
             for slot in range(p):

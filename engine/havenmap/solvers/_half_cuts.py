@@ -60,7 +60,7 @@ def separate(
     members, trial = np.empty(max(count, width), np.int64), np.empty(len(point), np.float32)
     depth, pending = np.zeros(len(needs)), weight[columns] * (1 + np.random.random(width))
     for _ in range(width):
-        bit, pivot = pending.argmax(), -1
+        bit, pivot = int(pending.argmax()), -1
         pending[bit] = -1
         for at in range(count):
             if active[at] and has(odd[at], bit) and (pivot < 0 or cost[at] < cost[pivot]):

@@ -8,7 +8,7 @@ from havenmap.solvers._vns import rank_row, swap
 
 @compiled
 def swap_changes(costs: Floats, slots: Ints, near: Floats, caps: Floats, out: Floats) -> None:
-    """For one entering column, the change in the sum for each leaving slot; infinite if a row passes its cap."""
+    """For one entering column, the change in the sum per leaving slot; infinite if a row passes its cap."""
     out.fill(0.0)
     gain = 0.0
     for row in range(len(costs)):
@@ -47,7 +47,7 @@ def descend(
     for step in range(most if fixed < p else 0):
         column = (start + step) % width
         swap_changes(by_column[column], slots, near, caps, changes)
-        slot, idle = fixed + changes[fixed:].argmin(), idle + 1
+        slot, idle = fixed + int(changes[fixed:].argmin()), idle + 1
         if changes[slot] < -1e-11 * total:
             swap(by_column, layout, slot, column, slots, near, far)
             total, idle = near[0].sum(), 0

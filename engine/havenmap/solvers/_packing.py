@@ -1,6 +1,5 @@
 """Compiled local search for capacities: send each row whole to an open column that has room."""
 
-
 from havenmap._arrays import Floats, Ints, compiled
 
 

@@ -200,7 +200,10 @@ def _leaving(lp: Lp, basis: Basis, line: Floats, sign: float) -> int:
 
 @compiled
 def solve(lp: Lp, basis: Basis, cutoff: float, pivots: int) -> tuple[int, float, int]:
-    """Pivot until optimal, certainly above the cutoff, or out of pivots. Also returns value and pivots made."""
+    """Pivot until optimal, certainly above the cutoff, or out of pivots.
+
+    Also returns value and pivots made.
+    """
     width, line, tableau, basic, point = len(lp.cost), lp.scratch[2], basis.tableau, basis.basic, basis.point
     _place(lp, basis)
     value = 0.0

@@ -9,6 +9,8 @@ import numpy as np
 
 from havenmap._arrays import Bools, Floats, Ints, compiled
 
+_FEW_ROWS = 14
+
 
 class Objective(NamedTuple):
     """What `value` needs. Floors are facts about every layout of p centers; they only tighten bounds."""
@@ -22,13 +24,20 @@ class Objective(NamedTuple):
     floor_chance: Floats  # the least probability that the longest trip reaches each of those distances
     ceiling: float  # the most probability that may count
     largest: int  # the number of terms that count
+    hazard: Floats = np.zeros(0)  # per row, -ln(1 - probability) or less; only `quick_bound` needs these
+    bin_edges: Floats = np.zeros(0)  # evenly spaced distances
+    bin_floor: Floats = np.zeros(0)  # the floor's integral below the first edge, and then within each bin
 
 
 @compiled
 def workspace(objective: Objective) -> tuple[Floats, Ints, Ints]:
     """Scratch arrays for `value`."""
     groups = len(objective.group_weight)
-    return np.empty(groups), np.empty(groups, np.int64), np.empty(len(objective.weight), np.int64)
+    return (
+        np.empty(max(groups, 2 * len(objective.bin_edges))),
+        np.empty(groups, np.int64),
+        np.empty(len(objective.weight), np.int64),
+    )
 
 
 @compiled
@@ -123,10 +132,45 @@ def value(objective: Objective, rows: Ints, trips: Floats, count: int, space: An
 
 
 @compiled
+def quick_bound(objective: Objective, rows: Ints, trips: Floats, count: int, space: Any) -> float:
+    """`value`, or slightly less where many rows would have to be sorted.
+
+    The chance of a call is concave in the summed hazard, so within a bin it lies above its chord.
+    """
+    edges, hazard, sums = objective.bin_edges, objective.hazard, space[0]
+    if count < _FEW_ROWS or not len(edges):
+        return value(objective, rows, trips, count, space)
+    bins, width, beyond = len(edges) - 1, edges[1] - edges[0], 0.0
+    sums.fill(0.0)
+    start, scale = edges[0], 1 / width
+    for at in range(count):
+        place = max(0.0, (trips[at] - start) * scale)
+        if place >= bins:
+            place, beyond = (
+                bins,
+                max(beyond, (trips[at] - edges[bins]) * min(objective.weight[rows[at]], objective.ceiling)),
+            )
+        whole = np.uint64(place)
+        sums[whole + whole] += hazard[rows[at]]
+        sums[whole + whole + np.uint64(1)] += hazard[rows[at]] * (place - whole)
+    total, above = beyond + objective.bin_floor[0], sums[2 * bins]
+    chance = min(1 - np.exp(-above), objective.ceiling)
+    for at in range(bins - 1, -1, -1):
+        mean = chance
+        if sums[2 * at] > 0:
+            above += sums[2 * at]
+            chance = min(1 - np.exp(-above), objective.ceiling)
+            mean += (chance - mean) * sums[2 * at + 1] / sums[2 * at]
+        total += max(width * mean, objective.bin_floor[at + 1])
+    return total
+
+
+@compiled
 def row_limits(objective: Objective, target: float, far: float) -> Floats:
     """For each row, a distance at which it alone lifts the value to the target, or infinity."""
     limits, space = np.full(len(objective.weight), np.inf), workspace(objective)
-    rows, trips, one = np.zeros(1, np.int64), np.zeros(1), np.int64(1)
+    rows, trips = np.zeros(1, np.int64), np.zeros(1)
+    one = len(rows)
     for row in range(len(limits)):
         rows[0], low, high = row, 0.0, far
         trips[0] = far

@@ -140,7 +140,7 @@ def swap_until_within(
     everyone, fragile, touched = np.arange(size), np.empty(size, np.int64), np.empty(size, np.int64)
     options, barred, held = np.empty(width, np.int64), np.zeros(width, np.int64), np.zeros(p, np.int64)
     loss, trial, marks = np.zeros(p + 1), np.zeros(p + 1), np.zeros((size, 2))
-    none = np.int64(-1)
+    none: Any = np.int64(-1)  # a literal would be compiled apart
     for slot in range(p):
         slot_of[layout[slot]] = slot
     for site in range(size):

@@ -137,7 +137,7 @@ def improve(
                     )
                     loss[slots[0, row]] += weight[row] * rise
             for _ in range(min(_TRIES, p - fixed)):
-                slot = fixed + loss[fixed:].argmin()
+                slot = fixed + int(loss[fixed:].argmin())
                 if forced and np.random.random() < 0.5:
                     slot = np.random.randint(fixed, p)
                 for row in range(size):

@@ -39,8 +39,11 @@ class BallBranching:
         self._pool: tuple[Array, Array, Array] = (cut_rows, cut_rows, np.zeros(len(cut_rows)))
         self._add(rows, least)
         # Slightly uneven costs keep the simplex from circling among equal vertices.
-        cost = 1 + 1e-5 * np.random.default_rng(0).random(width)
-        lower, working = np.isin(np.arange(width), required) * 1.0, np.zeros((room, width), np.float32)
+        cost = np.random.default_rng(0).uniform(1, 1 + 1e-5, size=(width,))
+        lower, working = (
+            np.isin(np.arange(width), required).astype(float),
+            np.zeros((room, width), np.float32),
+        )
         sides, activity = np.zeros((2, room), np.float32)
         self._lp = _simplex.Lp(
             cost, lower, np.ones(width), working, working.T.copy(), sides, np.zeros((3, width)), activity
@@ -65,18 +68,19 @@ class BallBranching:
 
     def _run(self, search: Search, work: int, cancel: threading.Event) -> Ints | bool:
         counters, pivots = self._tree.counters, _SLICE // self._pivot_work + 1
+        basis, kept = self._bases
         end = counters[_ball_tree.PIVOTS] + work // self._pivot_work
         while counters[_ball_tree.PIVOTS] <= end and not (
             self._stuck or cancel.is_set() or search.halt.is_set()
         ):
             seed = int(counters[_ball_tree.NODES])
             status = _ball_tree.search(
-                self._lp, *self._bases, self._tree, self._pool, *self._settings, pivots, seed
+                self._lp, basis, kept, self._tree, self._pool, *self._settings, pivots, seed
             )
             if status == _ball_tree.REFUTED:
                 return False
             if status == _ball_tree.FOUND:
-                point = self._bases[0].point.round()
+                point = basis.point.round()
                 rows, least = (np.zeros(0), np.zeros(0)) if self._violated is None else self._violated(point)
                 if not len(least):
                     return np.flatnonzero(point)

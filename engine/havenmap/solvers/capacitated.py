@@ -7,10 +7,13 @@ from scipy import sparse
 
 from havenmap._arrays import Floats, Ints, indices
 from havenmap.models.forms import Capacitated
+from havenmap.solvers import median
 from havenmap.solvers._packing import pack
 from havenmap.solvers.covering import ANY_ROUTE, side_problem
 from havenmap.solvers.highs import Program, center_variables, safely_below
 from havenmap.solvers.search import Search, just_below
+
+_MOST_PAIRS = 400_000
 
 
 class Packing:
@@ -25,7 +28,12 @@ class Packing:
         search.raise_bound(nearest.sum() if form.summed else nearest.max())
         self.scale = float(self.costs.max(where=np.isfinite(self.costs), initial=1e-300))
 
-    def _fits(self, sent: Ints) -> bool:
+    @property
+    def fits(self) -> bool:
+        """Whether the MILP is small enough to be of use."""
+        return (self.costs <= min(self.search.value, ANY_ROUTE)).sum() <= _MOST_PAIRS
+
+    def _within_room(self, sent: Ints) -> bool:
         loads = np.bincount(sent, self.form.loads, len(self.form.capacity))
         return bool((loads <= self.form.capacity * (1 + 1e-9)).all())
 
@@ -50,7 +58,9 @@ class Packing:
             )
             total = float(local[rows, sent].sum() + 1e6 * overflow * typical)
             trips = self.costs[rows, layout[sent]]
-            if (trips.sum() if form.summed else trips.max()) < search.value and self._fits(layout[sent]):
+            if (trips.sum() if form.summed else trips.max()) < search.value and self._within_room(
+                layout[sent]
+            ):
                 search.offer(layout, layout[sent])
             if total >= best[0]:
                 break
@@ -64,12 +74,15 @@ class Packing:
         return best
 
     def approximate(self, patience: int) -> None:
-        """Iterated local search from the uncapacitated p-center layout and from the roomiest columns."""
+        """Iterated local search from the uncapacitated layout and from the roomiest columns."""
         search, task = self.search, self.search.task
         search.check()
         side = side_problem(search, self.costs)
-        if not self.form.summed or side.bound == math.inf:
-            search.raise_bound(side.bound)
+        if self.form.summed and side.value < math.inf:
+            start, side = side.layout, search.side_search(task.plain(self.costs, summed=True))
+            side.offer(start)
+            side.run(median.estimate)
+        search.raise_bound(side.bound)
         search.check()
         starts = (side.layout, np.argsort(-self.form.capacity, kind="stable")[: task.p])
         current, idle = (
@@ -104,7 +117,7 @@ class Packing:
     def _offer(self, values: Floats, rows: Ints, columns: Ints) -> None:
         used, sent = values[self.costs.shape[1] :] > 0.5, np.zeros(len(self.costs), dtype=np.int64)
         sent[rows[used]] = columns[used]
-        if self._fits(sent):
+        if self._within_room(sent):
             self.search.offer(np.unique(sent), sent)
 
     def _least_sum(self, relax: bool) -> None:
@@ -147,14 +160,19 @@ class Packing:
         (self._least_sum if self.form.summed else self._least_limit)(relax)
 
 
-def approximate(search: Search) -> None:
+def approximate(search: Search) -> Packing:
     """Local search and the LP bound. The MILP steps in only if no packing was found."""
     packing = Packing(search)
     packing.approximate(patience=min(400, 20 + packing.costs.size // 10))
-    packing.bound(relax=search.value < math.inf)
+    if packing.fits:
+        packing.bound(relax=search.value < math.inf)
+    return packing
 
 
 def minimise(search: Search) -> None:
-    """The exact method."""
-    approximate(search)
-    Packing(search).bound(relax=False)
+    """The exact method. Where its MILP would be too large, local search has the time."""
+    packing = approximate(search)
+    if packing.fits:
+        packing.bound(relax=False)
+    else:
+        packing.approximate(patience=10**9)

@@ -28,7 +28,7 @@ class CoreBranching:
         self._nodes: Array = np.zeros((1, width), dtype=np.int8)
         self._nodes[0, task.required] = _cores.OPEN
         self._prepared: tuple[Any, ...] = ()
-        self._slice = 4
+        self._slice, self.spent = 4, 0
 
     @property
     def fits(self) -> bool:
@@ -45,6 +45,7 @@ class CoreBranching:
         if bounding.expected:
             certain = bounding.floor[bounding.floor_chance >= 0.998 * bounding.ceiling]
             idle = np.full(len(costs), certain.max(initial=0))
+            bounding = sums.binned(bounding, certain.max(initial=0))
         else:
             order = np.argsort(bounding.floor, kind="stable")
             idle = bounding.floor[order][bounding.members[:, order].argmax(axis=1)]
@@ -75,7 +76,28 @@ class CoreBranching:
             self._nodes = np.concatenate([nodes for nodes, _ in results])[np.argsort(depth, kind="stable")]
             self.sums.offer(*(layout for _, layout in results if len(layout)))
             work -= self._slice * cells
+            self.spent += self._slice * cells
             self._slice = min(2 * self._slice, max(1, 30_000_000 // cells))
         if not len(self._nodes):
             search.raise_bound(self.target)
         return not len(self._nodes)
+
+
+class Ladder:
+    """Core branching gives no bound until it ends, so run it against targets a little above the bound."""
+
+    def __init__(self, sums: Sums) -> None:
+        self.sums, self._step = sums, 0.01
+        self._rung: CoreBranching | None = None
+
+    def climb(self, work: float) -> None:
+        """Go on for some work. Steps shrink as they get costly."""
+        search, whole = self.sums.search, work
+        while work > 0:
+            search.check()
+            rise = min(self._step * search.value, (search.value - search.bound) / 2)
+            rung = self._rung = self._rung or CoreBranching(self.sums, search.bound + rise)
+            before = rung.spent
+            if rung.run(work):
+                self._rung, self._step = None, max(0.002, self._step * (0.6 if rung.spent > whole / 3 else 1))
+            work -= rung.spent - before + whole / 50

@@ -28,7 +28,7 @@ class Cover:
         self._by_column = _bits.transposed(self._by_row, self.width)
         fixed = np.zeros(self.width, dtype=bool)
         fixed[required] = True
-        rows = _bits.packed(~covers[:, required].any(axis=1))
+        rows = _bits.packed(covers[:, required].sum(axis=1) == 0)
         self._node = (rows, _bits.packed(~fixed), _bits.packed(fixed))
         coverable = _cover_tree.simplify(self._by_row, self._by_column, *self._node)
         self.rows, self.columns = self._members(rows, self.size), self._members(self._node[1], self.width)

@@ -3,7 +3,6 @@
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -11,8 +10,8 @@ import numpy as np
 from havenmap._arrays import Floats, Ints
 from havenmap.solvers.cover import Cover
 from havenmap.solvers.parallel import both
-from havenmap.solvers.pool import RowPool
-from havenmap.solvers.search import Finished, Search, Task, just_below
+from havenmap.solvers.pool import RowPool, on_demand
+from havenmap.solvers.search import Finished, Search, just_below
 
 ANY_ROUTE = 1e290  # a limit that every finite cost meets
 # Local-search efforts, in passes over the question's matrix.
@@ -108,8 +107,8 @@ def _race(search: Search, question: Question) -> Ints | bool:
             return hunted, True
         return True, outranked.is_set() or reported(question.settle(search, outranked))
 
-    explored, (hunted, settled) = both(exploring, helping)
-    for answer in (hunted, explored, settled):
+    explored, helped = both(exploring, helping)
+    for answer in (helped[0], explored, helped[1]):
         if answer is not True:
             return answer
     raise Finished
@@ -145,16 +144,71 @@ def reach(search: Search, problem: Problem, limit: float, passes: float = _BRIEF
             return False
 
 
-def bisect(search: Search, problem: Problem, passes: float = _BRIEF) -> None:
-    """Close in from both sides by local search and quick bounds alone."""
+def _halve(low: float, high: float) -> float:
+    return just_below(high) if high - low < 0.002 * high else (low + high) / 2
+
+
+def bisect(search: Search, problem: Problem) -> None:
+    """Close in from both sides by brief local search and quick bounds alone."""
     if search.value == math.inf:
         reach(search, problem, ANY_ROUTE)
     low = search.bound
     while not search.closed and low < just_below(search.value):
-        narrow = search.value - low < 0.002 * search.value
-        limit = just_below(search.value) if narrow else (low + search.value) / 2
-        if not reach(search, problem, limit, passes, prove=False):
+        limit = _halve(low, search.value)
+        if not reach(search, problem, limit, prove=False):
             low = max(problem.above(limit), search.bound)
+
+
+def _hunt_down(
+    search: Search, problem: Problem, passes: float, cancel: threading.Event | None = None
+) -> None:
+    """Local search alone, for a problem with all its rows. It asks for less each time it fails."""
+    for step in (0.1, 0.02, 0.004, 0):
+        while not search.closed:
+            limit = just_below(search.value) * (1 - step)
+            effort = passes if step == 0 else min(passes, _BRIEF) / 3
+            if (
+                limit < search.bound
+                or (layout := problem.at(limit, search).hunt(search, effort, search.seed(), cancel)) is None
+            ):
+                break
+            if search.offer(layout) > limit * (1 + 1e-12):
+                break
+            search.check()
+
+
+def _bisect_on_two_cores(search: Search, problem: Problem) -> None:
+    """Where even a quick bound is costly, local search goes first and then runs beside the bounds."""
+    if search.value == math.inf:
+        reach(search, problem, ANY_ROUTE)
+    _hunt_down(search, problem, _BRIEF / 3)
+    search.check()
+    start, closed = (search.bound, search.value), threading.Event()
+    found: list[Ints] = []
+
+    def bounding(low: float, high: float) -> None:
+        undecided = 0
+        while low < just_below(high) and undecided < 4 and not (search.halt.is_set() or search.closed):
+            # Quick bounds usually end a little below the best value.
+            narrow = high - low < 0.02 * high
+            limit = just_below(high) if narrow else max((low + high) / 2, (0.9 - 0.1 * undecided) * high)
+            if (answer := problem.at(limit, search).probe(search)) is False:
+                search.raise_bound(low := problem.above(limit))
+            elif answer is True:
+                high, undecided = low if narrow else limit, undecided + 1
+            else:
+                found.append(answer)
+                high = min(limit, search.task.score(answer)) if len(answer) == search.task.p else limit
+        if search.closed:
+            closed.set()
+
+    both(lambda: bounding(*start), lambda: _hunt_down(search, problem, _STEADY / 3, closed))
+    for layout in found:
+        search.offer(layout)
+
+
+def _close_in(search: Search, problem: Problem) -> None:
+    (bisect if isinstance(problem, RowCovering) else _bisect_on_two_cores)(search, problem)
 
 
 def _descend(search: Search, problem: Problem, passes: float = _STEADY) -> None:
@@ -165,13 +219,13 @@ def _descend(search: Search, problem: Problem, passes: float = _STEADY) -> None:
 
 def thorough(search: Search, problem: Problem) -> None:
     """The heuristic on its own, with the effort that a proof would have had."""
-    bisect(search, problem)
+    _close_in(search, problem)
     _descend(search, problem, 3 * _STEADY)
 
 
 def minimise(search: Search, problem: Problem) -> None:
     """The exact method."""
-    bisect(search, problem)
+    _close_in(search, problem)
     if search.bound < _WIDE_GAP * search.value:
         _descend(search, problem)
     while not search.closed:
@@ -182,20 +236,11 @@ def minimise(search: Search, problem: Problem) -> None:
             return
 
 
-@dataclass(frozen=True, eq=False)
-class _RowTask(Task):
-    costs: Floats
-
-    def score(self, layout: Ints, assigned: Ints | None = None) -> float:
-        return float(self.costs[:, layout].min(axis=1).max(initial=0))
-
-
 def side_problem(
     search: Search, costs: Floats, method: Callable[[Search, Problem], object] = bisect
 ) -> Search:
     """Solve the p-center problem on some rows, as a start or a bound for another model."""
-    task = search.task
-    side = search.side_search(_RowTask(task.region, task.model, task.p, task.columns, task.required, costs))
+    side = search.side_search(search.task.plain(costs))
     side.offer(search.layout)
     side.raise_bound(costs.min(axis=1).max(initial=0))
-    return side.run(lambda side: method(side, RowCovering(RowPool(costs, costs.shape[1]))))
+    return side.run(lambda side: method(side, RowCovering(RowPool(on_demand(costs), costs.shape[1]))))

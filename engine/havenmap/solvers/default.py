@@ -4,7 +4,7 @@ import math
 
 from havenmap.models import forms
 from havenmap.solvers import covering
-from havenmap.solvers.pool import RowPool
+from havenmap.solvers.pool import RowPool, on_demand
 from havenmap.solvers.search import Search
 from havenmap.solvers.start import spread_out
 
@@ -17,7 +17,7 @@ def covering_problem(search: Search) -> covering.Problem:
 
         return Trips(form)
     if isinstance(form, forms.MinMax | forms.SumOfMaxima):
-        return covering.RowCovering(RowPool(form.rows, width))
+        return covering.RowCovering(RowPool(on_demand(form.rows), width))
     costs = form.costs[form.probability > 0] if isinstance(form, forms.ExpectedMax) else form.costs
     return covering.RowCovering(RowPool(costs, width))
 

@@ -10,14 +10,17 @@ from havenmap.solvers.parallel import both
 from havenmap.solvers.search import Search
 from havenmap.solvers.sums import Sums
 
-_CERTAIN = 12.0  # the hazard given to a row that always calls
-
 
 def shared_floor(sums: Sums) -> Search:
-    """Bound a sum over many groups by the p-center value of the rows that nearly all of them hold."""
-    exact = sums.exact
+    """Bound a sum over many groups by the p-center value of the rows that nearly all of them hold.
+
+    A row that can be stranded, such as a dead end's, binds every layout however little its group weighs.
+    """
+    exact, costs = sums.exact, sums.pool.costs
     wide = exact.weight >= 0.97
-    side = side_problem(sums.search, sums.pool.costs[wide])
+    strandable = np.isinf(costs[~wide])
+    strandable = strandable[strandable.mean(axis=1) > 0.5]
+    side = side_problem(sums.search, np.vstack([costs[wide], np.where(strandable, np.inf, 0)]))
     if wide.any():
         sums.floor[exact.members[wide].all(axis=0)] = side.bound
         sums.search.raise_bound(side.bound * exact.weight[wide].min())
@@ -55,11 +58,11 @@ def chance_floors(sums: Sums, radius: float, steps: int, nodes: int) -> None:
     With hazards -ln(1 - q), that is a max-cover problem. `radius` is a bound on the p-center value.
     """
     search, costs = sums.search, sums.pool.costs
-    hazard = -np.log(np.maximum(1 - sums.exact.weight, np.exp(-_CERTAIN)))
+    hazard = sums.hazard
     trips = sums.trips(search.layout)
     order = np.argsort(-trips, kind="stable")
     # Below the level where the best layout's own trips are all but certain, finer floors gain nothing.
-    low = trips[order[min(np.searchsorted(hazard[order].cumsum(), 7), len(order) - 1)]]
+    low = float(trips[order[min(int(np.searchsorted(hazard[order].cumsum(), 7)), len(order) - 1)]])
     values = np.unique(costs[costs <= radius])
     wanted = np.r_[np.linspace(min(low, radius), radius, steps), np.array([0.9, 0.75, 0.5]) * low]
     levels = (

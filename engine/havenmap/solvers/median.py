@@ -118,19 +118,22 @@ class Medians:
         )
 
 
-def approximate(search: Search) -> None:
-    """Swaps and the Lagrangian bound."""
+def estimate(search: Search, steps: int = 300) -> Medians:
+    """A few swaps, and the Lagrangian bound."""
     medians = Medians(search)
     medians.shake(3)
-    medians.ascend(600)
-    medians.shake(200)
+    medians.ascend(steps)
+    return medians
+
+
+def approximate(search: Search) -> None:
+    """The heuristic."""
+    estimate(search, 600).shake(200)
 
 
 def minimise(search: Search) -> None:
     """The exact method."""
-    medians = Medians(search)
-    medians.shake(3)
-    medians.ascend(1500)
+    medians = estimate(search, 1500)
     medians.shake(min(300, 10 * search.task.p))
     search.check()
     medians.settle()

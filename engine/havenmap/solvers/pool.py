@@ -1,13 +1,41 @@
 """The rows that a solver holds: all of a matrix, or those of a row source that have mattered so far."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from havenmap._arrays import Bools, Floats, Ints
+from havenmap._arrays import Bools, Floats, Ints, indices
 from havenmap.models.forms import RowSource
+from havenmap.models.site_rows import HELD_CELLS, farthest_rows
 
 _MOST_CELLS = 40_000_000
+
+
+@dataclass(frozen=True)
+class MatrixRows:
+    """A large matrix as a row source: few of its rows matter, and questions on few rows are quick."""
+
+    matrix: Floats
+
+    def first(self) -> list[int]:
+        return [0]
+
+    def binding(self, centers: Ints) -> tuple[list[int], Floats]:
+        rows, costs = farthest_rows(self.matrix[:, centers])
+        return rows.tolist(), costs
+
+    def costs(self, keys: Sequence[Any]) -> Floats:
+        return self.matrix[indices(keys)]
+
+    def members(self, keys: Sequence[Any]) -> Bools:
+        return np.ones((len(keys), 1), dtype=bool)
+
+
+def on_demand(rows: Floats | RowSource) -> Floats | RowSource:
+    """Rows for a min-max problem, handed out as needed if they are many."""
+    return MatrixRows(rows) if isinstance(rows, np.ndarray) and rows.size > HELD_CELLS else rows
 
 
 class RowPool:

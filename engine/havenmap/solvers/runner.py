@@ -54,6 +54,11 @@ _COMPILING = _Compiling()
 event.register("numba:compile", _COMPILING)
 
 
+def compiling() -> bool:
+    """Whether numba is at work."""
+    return _COMPILING.depth > 0
+
+
 class Clock:
     """Time since the start, less compile time."""
 
@@ -92,7 +97,7 @@ def supervise(
         value = min(search.value, search.reserve.value)
         known = value if value < float("inf") else None
         if progress is not None:
-            progress(Progress(clock.elapsed(), known, min(search.bound, value), _COMPILING.depth > 0))
+            progress(Progress(clock.elapsed(), known, min(search.bound, value), compiling()))
 
     thread = threading.Thread(target=work, name="havenmap")
     thread.start()

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from havenmap._arrays import Ints, indices
+from havenmap._arrays import Floats, Ints, indices
 from havenmap.models import Model
 from havenmap.models.capacity import CapacityModel
-from havenmap.models.forms import Form
+from havenmap.models.forms import Form, Median, MinMax
 from havenmap.plan import TOLERANCE
 from havenmap.region import Region
 
@@ -36,12 +36,30 @@ class Task:
         """The mathematical problem."""
         return self.model.form(self.region, self.columns)
 
+    def plain(self, costs: Floats, summed: bool = False) -> "Task":
+        """The p-center or p-median problem on other rows, as a start or a bound for this task."""
+        return _PlainTask(self.region, self.model, self.p, self.columns, self.required, costs, summed)
+
     def score(self, layout: Ints, assigned: Ints | None = None) -> float:
         """The model's own score."""
         centers = self.columns[np.sort(layout)]
         if assigned is not None and isinstance(self.model, CapacityModel):
             return self.model.explain(self.region, centers, self.columns[assigned]).objective
         return self.model.score(self.region, centers)
+
+
+@dataclass(frozen=True, eq=False)
+class _PlainTask(Task):
+    costs: Floats
+    summed: bool
+
+    @cached_property
+    def form(self) -> Form:
+        return Median(self.costs) if self.summed else MinMax(self.costs)
+
+    def score(self, layout: Ints, assigned: Ints | None = None) -> float:
+        trips = self.costs[:, layout].min(axis=1)
+        return float(trips.sum() if self.summed else trips.max(initial=0))
 
 
 @dataclass(frozen=True)

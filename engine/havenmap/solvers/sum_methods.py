@@ -1,8 +1,9 @@
 """How the searches for probabilistic, stratified and fire take turns."""
 
+import itertools
 
 from havenmap.solvers import floors
-from havenmap.solvers.core_branching import CoreBranching
+from havenmap.solvers.core_branching import CoreBranching, Ladder
 from havenmap.solvers.covering import side_problem
 from havenmap.solvers.local_search import LocalSearch
 from havenmap.solvers.radius_branching import RadiusBranching
@@ -10,6 +11,8 @@ from havenmap.solvers.search import Search
 from havenmap.solvers.sums import Sums
 
 _FEW_GROUPS = 30
+_SMALL_CELLS = 3000
+_WIDE_GAP = 0.88
 
 
 def _start(search: Search) -> tuple[Sums, LocalSearch, float]:
@@ -40,23 +43,25 @@ def approximate(search: Search) -> None:
 def minimise(search: Search) -> None:
     """Alternate local search, floors and branching, giving each more work every time round."""
     sums, local, radius = _start(search)
-    small = sums.pool.costs.size <= 3000
-    local.run(patience=2 if small else 10)
-    cores = CoreBranching(sums)
+    small, cores = sums.pool.costs.size <= _SMALL_CELLS, CoreBranching(sums)
+    local.run(patience=2 if small else 6, most=25)
     if small and cores.run(3e7):
         return
-    if _few_groups(sums):
+    if not sums.exact.expected and len(sums.floor) <= _FEW_GROUPS:
         floors.group_floors(sums, prove=False)
+    if _few_groups(sums):
         tree = RadiusBranching(sums)
         while not tree.run(1000):
             local.run(patience=2)
         return
-    for turn in range(1000):
+    ladder = Ladder(sums)
+    for turn in itertools.count():
         if sums.exact.expected and turn < 2:
             floors.chance_floors(sums, radius, 24, 0 if turn == 0 else 200)
-        elif turn == 0 and len(sums.floor) <= _FEW_GROUPS:
-            floors.group_floors(sums, prove=False)
-        done = cores.fits and cores.run(1e9 * min(turn + 1, 8))
-        if done:
-            return
-        local.run(patience=6)
+        # Branching has little hope on a large map, where local search needs the time.
+        work = min(1e9, 1e15 / sums.pool.costs.size) * min(turn + 1, 8)
+        if cores.fits:
+            if cores.run(work):
+                return
+            ladder.climb(work * (2 if search.bound < _WIDE_GAP * search.value else 0.15))
+        local.run(patience=6 if turn < 3 or sums.pool.costs.size > 100 * _SMALL_CELLS else 2)

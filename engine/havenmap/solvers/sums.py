@@ -12,6 +12,8 @@ from havenmap.solvers.pool import RowPool
 from havenmap.solvers.search import Search
 
 _NONE = np.zeros(0)
+_BINS = 20
+_CERTAIN = 12.0  # the hazard given to a row that always calls
 
 
 class Sums:
@@ -65,6 +67,20 @@ class Sums:
         return exact._replace(
             floor=self.floor, floor_chance=chance, ceiling=ceiling, largest=len(exact.weight)
         )
+
+    def binned(self, bounding: _sums.Objective, low: float) -> _sums.Objective:
+        """An expected maximum with what `quick_bound` needs, in bins from a distance up."""
+        top = 1.3 * float(self.trips(self.search.layout).max())
+        if not low < top < self.far:
+            return bounding
+        edges, steps = np.linspace(low, top, _BINS + 1), bounding.floor
+        below = np.clip(np.r_[0, edges][:, None], steps[1:], steps[:-1]) @ bounding.floor_chance[:-1]
+        return bounding._replace(hazard=self.hazard, bin_edges=edges, bin_floor=np.diff(below))
+
+    @property
+    def hazard(self) -> Floats:
+        """Each row's -ln(1 - q), which adds up where probabilities of silence multiply."""
+        return -np.log(np.maximum(1 - self.exact.weight, np.exp(-_CERTAIN)))
 
     def value(self, objective: _sums.Objective, trips: Floats) -> float:
         """An objective's value for given distances."""

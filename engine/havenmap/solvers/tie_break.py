@@ -9,7 +9,7 @@ from havenmap.models.forms import Backup, FewestCenters, MinMax, SeveralNearest,
 from havenmap.solvers import _medians
 from havenmap.solvers.search import Found, Search
 
-_MOST_CELLS = 4_000_000
+_MOST_CELLS = 1_500_000
 _TRIALS = 400
 _NEARBY = 40
 

@@ -148,7 +148,7 @@ def several_nearest(form: SeveralNearest, limit: float) -> Separator:
 
 
 class BackupRows(Separator):
-    """Call k a partner of j, for a site, if k is no nearer than j and the trip through j to k is short enough.
+    """For a site, k is a partner of j if it is no nearer, and the trip through j to k is short enough.
 
     The site's nearest center needs an open partner. So for every t, either a center is nearer than t, or
     two are open among the centers from t on and their partners.

@@ -13,7 +13,7 @@ from havenmap.travel import StraightTravel
 
 
 def warm_up(**watchers: Any) -> None:
-    """Solve a small synthetic instance of each form, starting with those that the first screen does not need."""
+    """Solve a small synthetic instance of each form, those of the first screen last."""
     xy = np.random.default_rng(0).random((40, 2))
     sites = Places.named(range(40), xy).with_column("east", xy[:, 0]).with_column("north", xy[:, 1])
     region = Region(sites, sites, indices(range(40)), StraightTravel(xy, False))

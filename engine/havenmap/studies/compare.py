@@ -70,7 +70,18 @@ def compare(region: Region, plans: Mapping[str, Plan], weight: str | None = None
 def by_hand(model: Model, result: Evaluation) -> Plan:
     """A given layout, such as today's centers, as a plan."""
     count, packed = len(result.opened), getattr(model, "capacity", None) is not None
-    plan = Plan(model, count, result.centers, None, None, "infeasible", result.unit, BY_HAND, 0.0)
+    plan = Plan(
+        model,
+        count,
+        result.centers,
+        None,
+        None,
+        "infeasible",
+        result.unit,
+        BY_HAND,
+        0.0,
+        result.distance_unit,
+    )
     if result.objective == math.inf:
         cause = result.notes[-1] if packed else "Some site is left without a center or a route that it needs."
         return replace(

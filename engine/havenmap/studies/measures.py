@@ -72,7 +72,10 @@ def failure_ranking(result: Evaluation, weight: str | None) -> pd.DataFrame:
 
 
 def longest_trip_distribution(distance: Floats, probability: Floats) -> tuple[Floats, Floats]:
-    """Rising distances from 0, and the exact chance that the day's longest trip is each. No call counts as 0."""
+    """Rising distances from 0, and the exact chance that the day's longest trip is each.
+
+    No call counts as 0.
+    """
     trips, position = np.unique(np.r_[0, distance], return_inverse=True)
     silent = np.ones(len(trips))
     np.multiply.at(silent, position[1:], 1 - probability)

@@ -1,4 +1,4 @@
-"""The project file: a zip of `project.json` and the planner's own files, unchanged. docs/projects.md has the format."""
+"""The project file: a zip of `project.json` and the planner's own files. See docs/projects.md."""
 
 import io
 import json
@@ -75,7 +75,10 @@ class Data:
 
 @dataclass(eq=False)
 class Project:
-    """Everything that a planner has made. Its collections are replaced, never changed, so threads can share it."""
+    """Everything that a planner has made.
+
+    Its collections are replaced, never changed, so threads can share it.
+    """
 
     data: Data
     settings: dict[str, Any] = field(default_factory=dict)
@@ -136,7 +139,8 @@ class Project:
             index = json.loads(archive.read("project.json"))
             if index["format"] != FORMAT or index["version"] != VERSION:
                 raise InputError(
-                    f"{file.name} has format version {index['version']}; this Havenmap reads {VERSION}. Upgrade it."
+                    f"{file.name} has format version {index['version']}; this Havenmap reads "
+                    f"{VERSION}. Upgrade it."
                 )
             saved = index["data"]
             files = {name: archive.read(f"files/{at}") for at, name in enumerate(saved["files"])}

@@ -117,7 +117,8 @@ class Sweep:
         return (
             best.p,
             proved,
-            f"A value of {amount(target, best.unit)} or less is reached with {counted(best.p, 'center')}. {verdict}",
+            f"A value of {amount(target, best.unit)} or less is reached with "
+            f"{counted(best.p, 'center')}. {verdict}",
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -37,7 +37,7 @@ class Canvas:
 
 
 def _schematic(region: Region) -> Floats:
-    """Sites by the main axes of their squared distances to some candidates; candidates among their nearest sites."""
+    """Sites by the main axes of their squared distances; candidates among their nearest sites."""
     pivots = np.unique(np.linspace(0, len(region.candidates) - 1, _PIVOTS).astype(int))
     costs = region.costs(None, pivots)
     squares = np.minimum(costs, 1.5 * costs.max(where=np.isfinite(costs), initial=1)) ** 2
@@ -90,7 +90,10 @@ def outlines(region: Region) -> list[Any] | None:
 
 
 def arc_lines(graph: Graph, xy: Floats, kept: Any = None) -> list[Floats]:
-    """A line for each link of a graph, or for the arcs that are kept. `xy` serves where it has no coordinates."""
+    """A line for each link of a graph, or for the arcs that are kept.
+
+    `xy` serves where it has no coordinates.
+    """
     arcs = np.column_stack([graph.tails, graph.heads])[slice(None) if kept is None else kept]
     arcs = arcs[np.unique(np.sort(arcs, axis=1), axis=0, return_index=True)[1]]
     if graph.lines is None or graph.xy is None:

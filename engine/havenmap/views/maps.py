@@ -76,10 +76,11 @@ def _payload(scene: Scene, view: str, tiles: bool) -> dict[str, Any]:
 
 
 class _Drawing(MacroElement):  # type: ignore[misc]
-    """The scene travels as base64: on its way it passes Jinja, HTML and JavaScript, and none can mistake that for code."""
+    """The scene travels as base64, which neither Jinja, HTML nor JavaScript can mistake for code."""
 
     _template = Template(
-        "{% macro script(this, kwargs) %}drawScene({{ this._parent.get_name() }}, JSON.parse(atob('{{ this.data }}')));{% endmacro %}"
+        "{% macro script(this, kwargs) %}drawScene({{ this._parent.get_name() }}, JSON.parse(atob('{{ "
+        "this.data }}')));{% endmacro %}"
     )
 
     def __init__(self, payload: dict[str, Any]) -> None:

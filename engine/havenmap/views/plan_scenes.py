@@ -68,13 +68,14 @@ def obstacle_scene(region: Region, plan: Plan) -> Scene:
 
 
 def _center_colours(result: Evaluation, xy: Floats) -> dict[int, str]:
-    """When colours run out, a center takes the one whose nearest user is farthest away."""
+    """Colours go round the map, so that two plans look alike. When they run out, the farthest is reused."""
     points, colours = xy[result.region.candidate_places[result.opened]], indices([])
-    for at, point in enumerate(points):
+    order = np.argsort(np.arctan2(*(points - xy.mean(axis=0)).T))
+    for at, center in enumerate(order):
         nearest = np.full(len(style.CATEGORIES), np.inf)
-        np.minimum.at(nearest, colours, np.linalg.norm(points[:at] - point, axis=1))
+        np.minimum.at(nearest, colours, np.linalg.norm(points[order[:at]] - points[center], axis=1))
         colours = np.r_[colours, nearest.argmax()]
-    return {center: style.CATEGORIES[colour] for center, colour in zip(result.opened, colours, strict=True)}
+    return {center: style.CATEGORIES[at] for center, at in zip(result.opened[order], colours, strict=True)}
 
 
 def trip_lines(scene: Scene, result: Evaluation, sites: Bools | Ints) -> list[Floats]:
@@ -86,19 +87,6 @@ def trip_lines(scene: Scene, result: Evaluation, sites: Bools | Ints) -> list[Fl
         for center in np.unique(centers[centers >= 0])
         for line in travel.lines(chosen[centers == center], region.candidate_places[center], scene.canvas.xy)
     ]
-
-
-def _route(scene: Scene, result: Evaluation, origin: int, destination: int) -> Floats:
-    """One trip as one line."""
-    xy = scene.canvas.xy
-    pieces = (result.travel or result.region.travel).lines(indices([origin]), destination, xy)
-    return np.concatenate(
-        [
-            xy[[origin]],
-            *(piece for piece in pieces[-1:] if len(pieces) == 1 or len(piece) > 2),
-            xy[[destination]],
-        ]
-    )
 
 
 def mark_centers(
@@ -126,7 +114,7 @@ def _mark_worst(scene: Scene, result: Evaluation, site: int | None, cost: float)
 
 def _draw_radius(scene: Scene, result: Evaluation, radius: float) -> None:
     """A circle for straight lines. Along a graph, the roads that the radius reaches."""
-    region, text = result.region, f"Within {amount(radius, region.unit)}"
+    region, text = result.region, f"Within {amount(radius, result.region.unit)}"
     travel, places, turn = (
         region.travel,
         region.candidate_places[result.opened],
@@ -142,8 +130,9 @@ def _draw_radius(scene: Scene, result: Evaluation, radius: float) -> None:
             from havenmap.distance import unwrapped
 
             for ring, point in zip(rings, travel.xy[places], strict=True):
+                east, north = np.tile(point, (73, 1)).T
                 east, north, _ = Geod(ellps="WGS84").fwd(
-                    *np.tile(point, (73, 1)).T, np.degrees(turn), np.full(73, radius * 1000)
+                    east, north, np.degrees(turn), np.full(73, radius * 1000)
                 )
                 ring[:] = np.column_stack([unwrapped(east, point[0]), north])
         scene.draw("radius", rings, text)
@@ -213,15 +202,16 @@ def plan_scene(
             result.region.travel.lines(later[later[:, 1] == place, 0], place, scene.canvas.xy),
             "Trip to a second or later center",
         )
+    route = result.region.travel.route
     for link in result.links:
         if link.kind == "backup":
             scene.draw(
                 "backup",
-                scene.arrow(_route(scene, result, link.origin, link.destination)),
+                scene.arrow(route(link.origin, link.destination, scene.canvas.xy)),
                 "Center to its backup",
             )
         elif link.kind == "worst":
-            scene.draw("worst", [_route(scene, result, link.origin, link.destination)])
+            scene.draw("worst", [route(link.origin, link.destination, scene.canvas.xy)])
     mark_candidates(scene)
     if only is None:
         _mark_worst(scene, result, result.worst, result.worst_cost)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from html import escape
+from pathlib import Path
 
 import pandas as pd
 
@@ -16,18 +17,7 @@ from havenmap.views.fire_scenes import fire_scene
 from havenmap.views.plan_scenes import obstacle_scene, plan_scene
 
 _MOST_ROWS = 15
-_STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 820px; margin: 2em auto; padding: 0 1em; }
-h2 { border-top: 1px solid #ccc; padding-top: .8em; } h2, h3 { break-after: avoid; }
-.lead { font-size: 1.12em; font-weight: 600; }
-table { border-collapse: collapse; width: 100%; font-size: 13px; margin: .6em 0; }
-th, td { border-bottom: 1px solid #ddd; padding: 3px 8px; text-align: left; overflow-wrap: anywhere; }
-tr, figure { break-inside: avoid; } figure { margin: 1em 0; } figure > svg { width: 100%; max-height: 135mm; }
-figcaption { display: flex; flex-wrap: wrap; gap: 2px 12px; font-size: 12px; } figcaption svg { vertical-align: middle; }
-.label { font: 600 11px sans-serif; paint-order: stroke; stroke: #fff; stroke-width: 3px; }
-pre { white-space: pre-wrap; overflow-wrap: anywhere; background: #f3f3f0; padding: .7em; font-size: 12px; }
-@page { margin: 16mm; } @media print { body { margin: 0; max-width: none; font-size: 12px; } section + section { break-before: page; } }
-"""
+_STYLE = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
 
 
 def _table(table: pd.DataFrame) -> str:
@@ -138,8 +128,11 @@ def report(
     ]
     sections = "".join(_section(data, name, plan, results.get(name), weight) for name, plan in plans.items())
     return (
-        '<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
-        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">"
-        f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body><section>{''.join(parts)}</section>{sections}"
+        '<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" '
+        'content="width=device-width">'
+        '<meta http-equiv="Content-Security-Policy" content="default-src \'none\'; style-src '
+        "'unsafe-inline'\">"
+        f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body><section>"
+        f"{''.join(parts)}</section>{sections}"
         "<p>Made with Havenmap.</p></body></html>"
     ).encode()

@@ -1,4 +1,7 @@
-"""Colours and line styles. The palettes are Okabe and Ito's and viridis, both safe for colour-blind readers."""
+"""Colours and line styles.
+
+The palettes are Okabe and Ito's and viridis, both safe for colour-blind readers.
+"""
 
 from typing import Any
 

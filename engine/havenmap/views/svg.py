@@ -19,7 +19,8 @@ _WIDTH, _HEIGHT, _MARGIN = 720, 520, 22
 def _stroke(look: str) -> str:
     line = style.LINES[look]
     return (
-        f'fill="none" stroke="{line["color"]}" stroke-width="{line["weight"]}" stroke-opacity="{line["opacity"]}" '
+        f'fill="none" stroke="{line["color"]}" stroke-width="{line["weight"]}" '
+        f'stroke-opacity="{line["opacity"]}" '
         f'stroke-dasharray="{line.get("dashArray", "none")}" stroke-linejoin="round"'
     )
 
@@ -28,7 +29,10 @@ def _badge(kind: str, x: float, y: float, shrink: float = 0.85) -> str:
     look = style.MARKERS[kind]
     size = look["size"] * shrink
     disc = f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{size / 2:.1f}" fill="{look["background"]}" stroke="#555"/>'
-    glyph = f'<text x="{x:.1f}" y="{y + size / 4:.1f}" font-size="{size * 0.7:.1f}" text-anchor="middle" fill="{look["color"]}">{look["glyph"]}</text>'
+    glyph = (
+        f'<text x="{x:.1f}" y="{y + size / 4:.1f}" font-size="{size * 0.7:.1f}" text-anchor="middle" '
+        f'fill="{look["color"]}">{look["glyph"]}</text>'
+    )
     return (disc if look["background"] else "") + glyph
 
 
@@ -74,12 +78,17 @@ def scene_figure(scene: Scene) -> str:
         if look in scene.lines
     ]
     markers = [
-        f'<g><title>{escape(one.tip)}</title>{_badge(one.kind, *places[one.place])}<text class="label" x="{places[one.place, 0] + 12:.1f}" y="{places[one.place, 1] + 4:.1f}">{escape(one.label)}</text></g>'
+        f'<g><title>{escape(one.tip)}</title>{_badge(one.kind, *places[one.place])}<text class="label" '
+        f'x="{places[one.place, 0] + 12:.1f}" y="{places[one.place, 1] + 4:.1f}">'
+        f"{escape(one.label)}</text></g>"
         for one in scene.markers
     ]
     body = "".join((lines + sites if zones is None else sites + lines) + markers)
     legend = "".join(map(_key, scene.legend))
-    return f'<figure><svg role="img" aria-label="Map" viewBox="0 0 {_WIDTH} {height:.0f}">{body}</svg><figcaption>{legend}</figcaption></figure>'
+    return (
+        f'<figure><svg role="img" aria-label="Map" viewBox="0 0 {_WIDTH} {height:.0f}">{body}</svg>'
+        f"<figcaption>{legend}</figcaption></figure>"
+    )
 
 
 def coverage_figure(curves: Mapping[str, tuple[Floats, Floats]], unit: str) -> str:
@@ -89,10 +98,12 @@ def coverage_figure(curves: Mapping[str, tuple[Floats, Floats]], unit: str) -> s
     for share in np.linspace(0, 1, 5):
         x, y = 50 + 640 * share, 230 - 215 * share
         parts.append(
-            f'<path d="M50 {y:.0f}H690" stroke="#ddd"/><text x="44" y="{y + 4:.0f}" text-anchor="end">{share:.0%}</text>'
+            f'<path d="M50 {y:.0f}H690" stroke="#ddd"/><text x="44" y="{y + 4:.0f}" text-anchor="end">'
+            f"{share:.0%}</text>"
         )
         parts.append(
-            f'<text x="{x:.0f}" y="248" text-anchor="middle">{escape(amount(float(f"{share * top:.4g}"), unit))}</text>'
+            f'<text x="{x:.0f}" y="248" text-anchor="middle">'
+            f"{escape(amount(float(f'{share * top:.4g}'), unit))}</text>"
         )
     for at, (name, (trips, shares)) in enumerate(curves.items()):
         steps = "".join(
@@ -100,7 +111,13 @@ def coverage_figure(curves: Mapping[str, tuple[Floats, Floats]], unit: str) -> s
             for trip, share in zip(trips, shares, strict=True)
             if trip <= top
         )
-        look = f'fill="none" stroke-width="2" stroke="{style.SERIES[at % len(style.SERIES)]}" stroke-dasharray="{("none", "6 3", "2 2")[at % 3]}"'
+        look = (
+            f'fill="none" stroke-width="2" stroke="{style.SERIES[at % len(style.SERIES)]}" '
+            f'stroke-dasharray="{("none", "6 3", "2 2")[at % 3]}"'
+        )
         parts.append(f'<path d="M50 230{steps}H690" {look}/>')
         keys.append(f'<span><svg width=22 height=12><path d="M0 6H22" {look}/></svg> {escape(name)}</span>')
-    return f'<figure><svg role="img" aria-label="Share within each distance" viewBox="0 0 730 256" font-size="12">{"".join(parts)}</svg><figcaption>{"".join(keys)}</figcaption></figure>'
+    return (
+        '<figure><svg role="img" aria-label="Share within each distance" viewBox="0 0 730 256" '
+        f'font-size="12">{"".join(parts)}</svg><figcaption>{"".join(keys)}</figcaption></figure>'
+    )

@@ -86,7 +86,8 @@ def assumptions(plan: Plan) -> list[str]:
     ]
     if plan.method != BY_HAND and plan.lower_bound is not None:
         lines.append(
-            f"No layout scores below {amount(plan.lower_bound, plan.unit)}. Method: {plan.method}, {plan.seconds:.2g} s."
+            f"No layout scores below {amount(plan.lower_bound, plan.unit)}. Method: {plan.method}, "
+            f"{plan.seconds:.2g} s."
         )
     return lines
 

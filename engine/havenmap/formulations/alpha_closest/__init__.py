@@ -1,4 +1,8 @@
-"""Gaar and Joosten, "Investigating mixed-integer programming approaches for the p-α-closest-center problem", 2026."""
+"""The alpha-closest paper.
+
+Gaar and Joosten, "Investigating mixed-integer programming approaches for the p-α-closest-center
+problem", 2026.
+"""
 
 from functools import partial
 

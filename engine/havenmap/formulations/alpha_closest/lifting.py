@@ -36,7 +36,7 @@ class Cutting:
         self.subsets = [programs.subsets(*site, alpha, limit) for site in zip(d, usable, strict=True)]
         self.levels = np.unique(np.concatenate([totals for _, totals in self.subsets]))
         self.program, self.y = with_centers(search)
-        # By proposition 18 x may stay fractional, so HiGHS branches on y alone, as the paper's priorities make CPLEX do.
+        # By proposition 18 x may stay fractional, so HiGHS branches on y alone, as the paper prefers.
         self.x, self.z = (
             self.program.variables(d.shape, upper=usable),
             self.program.variables(1, upper=np.inf, cost=1),
@@ -105,8 +105,8 @@ class Cutting:
         self.usable = self.usable & ~hopeless
         broken = self.unlinked(values)  # step 2
         self.link(broken & (self.y == np.where(broken, self.d, np.inf).argmin(axis=1)[:, None]))
-        done = broken.any(axis=1) | (hopeless & (values[self.x] > 1e-6)).any(axis=1)
-        for site in np.flatnonzero(~done):  # step 3
+        done = (broken | (hopeless & (values[self.x] > 1e-6))).sum(axis=1) > 0
+        for site in np.flatnonzero(~done).tolist():  # step 3
             done[site] = self.bound_cut(site, values[self.x[site]])
         order = np.argsort(self.d, axis=1, kind="stable")  # step 4, for the sites that y serves worst
         shares = np.diff(np.minimum(values[self.y][order].cumsum(axis=1), self.alpha), axis=1, prepend=0)

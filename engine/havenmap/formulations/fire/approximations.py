@@ -103,7 +103,7 @@ def algorithm_1(search: Search, on: Switches) -> None:
 
     def attempt(level: float) -> list[int]:
         small = [at for at in range(len(ends)) if d[deepest[at], joints[at]] <= level]  # lines 7 and 8
-        uncovered = (d[:, [joints[at] for at in small]] > level).all(axis=1)  # line 13
+        uncovered = d[:, [joints[at] for at in small]].min(axis=1, initial=np.inf) > level  # line 13
         seeds = [deepest[at] for at in range(len(ends)) if at not in small]  # lines 15 to 17
         return [deepest[at] for at in small] + _independent(d, seeds, uncovered, level)
 

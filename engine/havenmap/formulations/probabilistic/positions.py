@@ -8,7 +8,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from havenmap._arrays import Bools, Floats, Ints
+from havenmap._arrays import Bools, Floats, Ints, indices
 from havenmap.formulations.blocks import assignment, closest_assignment, preference, upper_bound, with_centers
 from havenmap.formulations.probabilistic.vns import variable_neighbourhood_search
 from havenmap.models.forms import ExpectedMax
@@ -54,13 +54,13 @@ class Positions:
     @cached_property
     def kappa(self) -> Floats:
         """The most that the chance of silence before each position can be."""
-        return np.cumprod(np.r_[1, 1 - np.sort(self.q)])[: self.K]
+        return np.cumprod(np.r_[1, 1 - np.sort(self.q)], dtype=float)[: self.K]
 
     @cached_property
     def order(self) -> Ints:
         """The pairs, flattened, by rising ≺: by distance, and with the rarer caller later."""
         sites = np.indices(self.d.shape)[0].ravel()
-        return np.lexsort((sites, -self.q[sites], self.d.ravel()))
+        return indices(np.lexsort((sites, -self.q[sites], self.d.ravel())))
 
     def _most_sites(self, search: Search, counted: Bools) -> float:
         """The most sites whose trip can be one of some pairs: (51) and lemma 5.3."""

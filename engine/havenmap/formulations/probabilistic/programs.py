@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from havenmap._arrays import Floats, Ints
+from havenmap._arrays import Bools, Floats, Ints
 from havenmap.errors import InputError
 from havenmap.formulations.blocks import (
     assignment,
@@ -23,7 +23,7 @@ def _by_position(variables: Ints) -> Ints:
     return np.moveaxis(variables, -1, 0)
 
 
-def _sorted_assignment(search: Search, data: Positions, on: Switches) -> tuple[Program, Ints, Ints]:
+def _sorted_assignment(search: Search, data: Positions, on: Switches) -> tuple[Program, Ints, Bools]:
     """Constraints (2) to (10): xᵢⱼᵏ sends i to j with the k-th longest trip. Also returns what may be 1."""
     (size, width), K, d = data.d.shape, data.K, data.d
     check_size(2 * d.size * K, d.size * K * (width / 2 + 12 + K * ("chain-cuts" in on)))
@@ -57,7 +57,7 @@ def homogeneous(search: Search, on: Switches) -> Program:
     return ordered_median(search, data, on, data.q[0] * data.kappa)
 
 
-def _silence(program: Program, data: Positions, allowed: Ints, on: Switches) -> Ints:
+def _silence(program: Program, data: Positions, allowed: Bools, on: Switches) -> Ints:
     """λᵢⱼᵏ: the chance that no longer trip is made, if (i, j) is at position k."""
     q = data.q[:, None]
     lam = program.variables(allowed.shape, upper=allowed, cost=(data.d * q)[..., None])  # (11), (20)
@@ -84,9 +84,9 @@ def three_index(search: Search, on: Switches) -> Program:
     return program
 
 
-def _closest_pairs(search: Search, data: Positions, usable: Ints) -> tuple[Program, Ints]:
+def _closest_pairs(search: Search, data: Positions, allowed: Bools) -> tuple[Program, Ints]:
     program, y = with_centers(search)  # (21)
-    x = assignment(program, y, usable, integer=False)  # (22), (24), lemma 4.5
+    x = assignment(program, y, allowed.sum(axis=2) > 0, integer=False)  # (22), (24), lemma 4.5
     closest_assignment(program, y, x, preference(data.d))  # (25)
     return program, x
 
@@ -97,7 +97,7 @@ def compact(search: Search, on: Switches) -> Program:
     (size, width), K, d = data.d.shape, data.K, data.d
     check_size(d.size * K, d.size * (width / 2 + K * (14 + K * ("chain-cuts" in on))))
     allowed = data.allowed(search, on)
-    program, x = _closest_pairs(search, data, allowed.any(axis=2))
+    program, x = _closest_pairs(search, data, allowed)
     z, lam = program.variables((size, K), integer=True), _silence(program, data, allowed[..., :K], on)
     sums(program, (1, z.T), lower=1, upper=1)  # (23)
     sums(program, (1, z), upper=1)  # (26)
@@ -128,7 +128,7 @@ def chains(search: Search, on: Switches) -> Program:
     (size, width), K = data.d.shape, data.K
     check_size(5 * data.d.size, data.d.size * (width / 2 + 25))
     allowed = data.allowed(search, on)
-    program, x = _closest_pairs(search, data, allowed.any(axis=2))
+    program, x = _closest_pairs(search, data, allowed)
     falling = data.order[::-1]
     falling = falling[allowed.any(axis=2).ravel()[falling]]
     x, d, q = x.ravel()[falling], data.d.ravel()[falling], data.q[falling // width]

@@ -1,0 +1,74 @@
+"""What a user waits for: a whole command, a stop, and a redraw."""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import havenmap as hm
+from benchmarks.cases import RESULTS, Case, region_of
+from benchmarks.synthetic import write_map
+
+
+def whole_command() -> float:
+    """The median time of a small solve, from the start of the process to its end."""
+    command, times = [sys.executable, "-m", "havenmap", "solve", "example:valley", "-p", "3", "--json"], []
+    for _ in range(5):
+        began = time.perf_counter()
+        subprocess.run(command, check=True, capture_output=True)
+        times.append(time.perf_counter() - began)
+    return statistics.median(times)
+
+
+def _is_past(moment: float) -> bool:
+    return time.perf_counter() > moment
+
+
+def stop_inside_highs() -> float:
+    """The longest wait after a Stop, over three MILPs."""
+    waits = []
+    for model, method in (
+        (hm.PCenter(), "classic"),
+        (hm.AlphaClosest(), "f2"),
+        (hm.Probabilistic("q"), "chains"),
+    ):
+        region, asked = region_of(Case("pmed1", model, 5)), time.perf_counter() + 2
+        hm.solve(region, model, 5, method=method, time_limit=6, stop=partial(_is_past, asked))
+        waits.append(time.perf_counter() - asked)
+        time.sleep(4)
+    return max(waits)
+
+
+def redraw() -> float:
+    """The median time from a click on a display switch until a map of 3,000 zones shows the change."""
+    from tests.app.browser import Visitor, chromium, server
+
+    changed = """shaded => {
+        const map = document.querySelector('iframe[title*=folium]')?.contentWindow?.havenmap;
+        return map && map.scene.legend[0][2].startsWith('Trip') === shaded }"""
+    with tempfile.TemporaryDirectory() as home, chromium() as browser, server(Path(home)) as address:
+        visitor, times = Visitor(browser, address).open(), []
+        visitor.upload(write_map(3000, True, RESULTS))
+        visitor.choose("What matters most?", "Shortest longest trip")
+        visitor.press("Solve")
+        for turn in range(5):
+            began = time.perf_counter()
+            visitor.page.get_by_text("Colour by distance").click()
+            visitor.page.wait_for_function(changed, arg=turn % 2 == 0)
+            visitor.map().evaluate(
+                "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+            )
+            times.append(time.perf_counter() - began)
+            visitor.settle()
+    return statistics.median(times)
+
+
+WAITS: dict[str, Callable[[], float]] = {
+    "A small `havenmap solve`, as a whole process": whole_command,
+    "Stop, while HiGHS is at work": stop_inside_highs,
+    "Redraw of 3,000 zones after a change of display": redraw,
+}

@@ -1,0 +1,78 @@
+"""The pages without a browser, which is quick enough to try every model and lesson."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from havenmap.models import MODELS
+from havenmap.readers.files import File
+from havenmap.studies.project import Data, Project
+from pages.parts import session, sources
+from pages.parts.lesson_texts import LESSONS
+from pages.parts.workspace import Workspace, example_project
+from tests.app.browser import ROOT
+from tests.readers.samples import TABLE
+
+
+@pytest.fixture
+def work(tmp_path, monkeypatch):
+    monkeypatch.setenv("HAVENMAP_HOME", str(tmp_path))
+    space = Workspace("0" * 32, example_project("valley"))
+    del space.settings["solve at once"]
+    monkeypatch.setattr(session, "workspace", lambda: space)
+    return space
+
+
+def show(work, page, press=None):
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=240).switch_page(f"pages/{page}.py").run()
+    if press is not None:
+        next(button for button in app.button if button.label == press).click().run()
+        if work.job is not None:
+            work.job.wait()
+        app.run()
+    assert not app.exception and not [error.value for error in app.error]
+    return app
+
+
+def test_every_model_solves_and_shows_on_every_page(work):
+    work.settings.update({"groups": ["care_home", "kind:farm"], "demand": "care_home", "beside": False})
+    for model in MODELS:
+        work.settings["model"] = model
+        show(work, "plan", "Solve")
+        assert work.project.plans[work.settings["current"]].model.name == model
+        for page in ("edit", "failures"):
+            show(work, page)
+    for page in ("compare", "wildfire", "save", "data"):
+        show(work, page)
+
+
+def test_there_is_a_lesson_for_every_model(work):
+    assert LESSONS.keys() == MODELS.keys()
+    for name in LESSONS:
+        work.settings["lesson"] = name
+        assert any("proved best" in text.value for text in show(work, "lessons").markdown)
+
+
+def test_sweep_and_race(work):
+    work.settings.update(
+        {"swept": "probability", "range of probability": "0.01,1", "race size": 8, "target": 30.0}
+    )
+    show(work, "sweep", "Sweep")
+    assert len(work.project.sweeps["probabilistic over probability"].plans) == 2
+    assert any("With 3 centers" in text.value for text in show(work, "sweep", "Find out").markdown)
+    assert show(work, "race", "Start the race").table[0].value["Status"].tolist() == ["optimal"] * 4
+
+
+def test_changed_data_never_keeps_a_stale_proof_and_loses_nothing(work):
+    work.switch(Project(Data({"sites.csv": TABLE.encode()}, "sites.csv")))
+    show(work, "plan", "Solve")
+    sources.try_data(
+        work,
+        sources.with_file(work.project.data, "join", File("more.csv", b"id,beds\n007,1\n012,2\n")),
+        False,
+    )
+    assert {plan.status for plan in work.project.plans.values()} == {"optimal"}
+    work.settings.update({"link from": "007", "link to": "012"})
+    show(work, "data", "Remove the link")
+    assert {plan.status for plan in work.project.plans.values()} == {"feasible"}
+    show(work, "save", "Restore it")
+    assert {plan.status for plan in work.project.plans.values()} == {"optimal"}

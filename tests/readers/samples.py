@@ -1,0 +1,72 @@
+"""One small synthetic region, and the ways to write it."""
+
+import zipfile
+
+import geopandas
+import numpy as np
+import shapely
+
+TABLE = """id,name,lon,lat,people,q
+007,Évisa,8.8031,42.2536,1200,0.25
+012,Ota,8.7447,42.2581,540,0.5
+103,Vico,8.7989,42.1664,2950,0.125
+104,Piana,8.6364,42.2392,480,0.05
+"""
+GRAPHML = """<?xml version='1.0' encoding='utf-8'?>
+<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<key id="c" for="graph" attr.name="crs"/>
+<key id="x" for="node" attr.name="x"/><key id="y" for="node" attr.name="y"/>
+<key id="l" for="edge" attr.name="length"/><key id="s" for="edge" attr.name="maxspeed"/>
+<key id="g" for="edge" attr.name="geometry"/>
+<graph edgedefault="directed"><data key="c">epsg:4326</data>
+<node id="a"><data key="x">8.8031</data><data key="y">42.2536</data></node>
+<node id="b"><data key="x">8.7447</data><data key="y">42.2581</data></node>
+<node id="c"><data key="x">8.7989</data><data key="y">42.1664</data></node>
+<edge source="a" target="b"><data key="l">6000</data><data key="s">60</data>
+<data key="g">LINESTRING (8.8031 42.2536, 8.77 42.27, 8.7447 42.2581)</data></edge>
+<edge source="b" target="c"><data key="l">12000</data><data key="s">30</data></edge>
+<edge source="c" target="a"><data key="l">10000</data><data key="s">['40', '60']</data></edge>
+</graph></graphml>"""
+
+
+def zones(west=8.6012, south=42.1012):
+    """Three by two squares of 0.05 degrees."""
+    corners = [(west + 0.05 * x, south + 0.05 * y) for y in range(2) for x in range(3)]
+    columns = {
+        "id": [f"0{at}" for at in range(6)],
+        "name": ["Évisa", *"BCDEF"],
+        "people": np.arange(6) * 100 + 50,
+    }
+    shapes = [shapely.box(*np.round([x, y, x + 0.05, y + 0.05], 6)) for x, y in corners]
+    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=4326)
+
+
+def kml(frame):
+    marks = "".join(
+        f"<Placemark><name>{row.name}</name><ExtendedData><Data name='id'><value>{row.id}</value></Data>"
+        f"<Data name='people'><value>{row.people}</value></Data></ExtendedData><Polygon>"
+        "<outerBoundaryIs><LinearRing><coordinates>"
+        f"{' '.join(f'{x},{y},7' for x, y in row.geometry.exterior.coords)}</coordinates></LinearRing>"
+        "</outerBoundaryIs></Polygon></Placemark>"
+        for row in frame.itertuples()
+    )
+    return f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{marks}</Document></kml>'
+
+
+def save(frame, path):
+    """Write a frame in the format that a name says."""
+    if path.suffix == ".parquet":
+        frame.to_parquet(path)
+    elif path.suffix == ".kml":
+        path.write_text(kml(frame), encoding="utf-8")
+    elif path.suffix in (".csv", ".xlsx"):
+        table = frame.to_wkt(rounding_precision=9)
+        (table.to_csv if path.suffix == ".csv" else table.to_excel)(path, index=False)
+    elif path.suffix in (".zip", ".kmz"):
+        inner = save(frame, path.with_name("inner.shp" if path.suffix == ".zip" else "inner.kml"))
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            for part in inner.parent.glob("inner.*"):
+                archive.write(part, f"folder/{part.name}")
+    else:
+        frame.to_file(path)
+    return path

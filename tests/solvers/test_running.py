@@ -1,0 +1,106 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import havenmap
+from havenmap.solvers._half_cuts import separate
+from havenmap.solvers.ball_branching import BallBranching
+from havenmap.solvers.highs import Program
+from havenmap.solvers.search import Search
+from havenmap.solving import make_task
+
+
+def scattered(size, seed=0):
+    random = np.random.default_rng(seed)
+    columns = {name: random.random(size) for name in ("x", "y", "q")}
+    return havenmap.read(pd.DataFrame(columns))
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        havenmap.PCenter(),
+        havenmap.Probabilistic("q"),
+        havenmap.Stratified("x>0.5,y>0.3,q>0.5"),
+        havenmap.NextCenter(),
+        havenmap.AlphaClosest(),
+        havenmap.Fire(),
+        havenmap.PMedian(),
+    ],
+    ids=lambda model: model.name,
+)
+def test_the_same_seed_gives_the_same_plan(model):
+    first, second = (havenmap.solve(scattered(50), model, 6, seed=3) for _ in range(2))
+    assert first.status == "optimal" and first.centers == second.centers
+
+
+def test_a_stop_keeps_the_best_plan_and_progress_is_monotone():
+    states = []
+    plan = havenmap.solve(
+        scattered(500),
+        havenmap.Probabilistic(0.02),
+        25,
+        time_limit=600,
+        progress=states.append,
+        stop=lambda: sum(not one.compiling for one in states) > 3,
+    )
+    assert plan.status == "feasible" and len(plan.centers) == 25 and plan.gap > 0
+    assert "not proved" in plan.summary()
+    values = [one.objective for one in states if one.objective is not None]
+    assert values == sorted(values, reverse=True) and plan.objective <= values[-1]
+
+
+def test_no_time_at_all_still_gives_a_plan():
+    assert len(havenmap.solve(scattered(200), havenmap.AlphaClosest(), 9, time_limit=0).centers) == 9
+
+
+def test_spare_centers_shorten_the_mean_trip():
+    # One remote site cannot host a center, so it alone sets the value.
+    region = havenmap.read(pd.DataFrame({"x": [0, 1, 2, 50, 51, 52, 100, 1000], "y": 0}))
+    assert havenmap.solve(region, havenmap.PCenter(), 3, forbidden=["8"]).centers == ("2", "5", "7")
+
+
+def test_a_large_p_center_never_builds_the_matrix():
+    region = scattered(20_000)
+    assert havenmap.solve(region, havenmap.PCenter(), 3, time_limit=120).status == "optimal"
+    assert "matrix" not in vars(region)
+    with pytest.raises(havenmap.InputError, match="limit of 25,000,000"):
+        havenmap.solve(region, havenmap.PMedian(), 3)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_ball_branching_agrees_with_highs_where_enumeration_cannot_reach(seed):
+    random = np.random.default_rng(seed)
+    rows = (random.random((120, 50)) < 0.12) * random.integers(1, 3, (120, 50))
+    least = np.minimum(random.integers(1, 3, 120), rows.sum(axis=1)) * 1.0
+    search, program = Search(make_task(scattered(3), havenmap.PCenter(), 1), 0, lambda: 60), Program()
+    program.variables(50, cost=1, integer=True)
+    program.rows(rows, lower=least)
+    fewest = round(program.solve(search).objective)
+    answers = [
+        BallBranching(rows, least, np.argsort(-rows, axis=1), p, np.arange(0)).explore(search, search.halt)
+        for p in (fewest - 1, fewest)
+    ]
+    assert answers[0] is False
+    assert len(answers[1]) == fewest and (rows[:, answers[1]].sum(axis=1) >= least).all()
+
+
+def test_half_cuts_remove_no_whole_point():
+    every, found = (np.arange(2**9)[:, None] >> np.arange(9)) & 1, 0
+    for seed in range(60):
+        random = np.random.default_rng(seed)
+        rows, point = (
+            random.choice([-1, 0, 0, 0, 1, 1, 2], (14, 9)).astype(np.float32),
+            random.choice([0, 0.5, 0.5, 1], 9),
+        )
+        least = np.floor(rows @ point).astype(np.float32)
+        cuts, needs = np.zeros((8, 9), np.int8), np.zeros(8, np.float32)
+        count = separate(
+            rows, least, np.arange(14), (rows @ point - least).astype(np.float32), point, cuts, needs
+        )
+        feasible = every[(every @ rows.T >= least).all(axis=1)]
+        assert (feasible @ cuts[:count].T >= needs[:count]).all() and (
+            cuts[:count] @ point < needs[:count]
+        ).all()
+        found += count
+    assert found > 20
