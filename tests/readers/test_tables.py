@@ -20,6 +20,8 @@ FORMS = {
     "title": ("Villages, spring count\n\n" + TABLE, "utf-8"),
     "padded title": ("Villages,,,,,\n" + TABLE, "utf-8"),
     "second header": (f"{HEADER}\nCode,Village,degrees,degrees,persons,share\n{BODY}", "utf-8"),
+    "rules": (f"{HEADER}\n,,-,-,-,-\n{BODY}", "utf-8"),
+    "group header": ("Place,Place 2,Where,Where 2,Who,Risk\n" + TABLE, "utf-8"),
     "empty rows": (TABLE.replace("\n", "\n,,,,,\n\n"), "utf-8"),
     "total": (TABLE + "Total,,,,5170,\n", "utf-8"),
     "capitals and spaces": (f" ID , Name , LONGITUDE , Latitude , People , Q \n{BODY}", "utf-8"),
@@ -64,6 +66,11 @@ def test_another_code_page_is_flagged_and_can_be_named(write):
     path = write("sites.csv", "id,name,x,y\n1,Łódź,0,0\n", "cp1250")
     assert any(note.warning and note.option == "encoding" for note in havenmap.read(path).notes)
     assert havenmap.read(path, encoding="cp1250").sites.names == ("Łódź",)
+
+
+def test_one_bad_byte_in_utf8_is_pointed_out(write):
+    with pytest.raises(InputError, match="line 3: a byte"):
+        havenmap.read(write("sites.csv", "id,x,y\néèêë,0,0\n".encode() + b"\xe9,1,1\n"))
 
 
 def test_an_ambiguous_number_asks_for_the_decimal_mark(write):

@@ -289,7 +289,7 @@ class Assembly:
                 len(set(found := own.locate(trips.destinations))) >= len(own.layer) and found.max() >= 0
             ):
                 # The matrix's own destinations are the candidates.
-                listed = Layer.of(trips.file, {"id": trips.destinations}, len(trips.destinations), None, None)
+                listed = matrix.own_candidates(trips)
                 other = (
                     _Source(own.layer.take(found), own.id_column)
                     if (found >= 0).all()

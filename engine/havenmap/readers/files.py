@@ -124,6 +124,11 @@ def unpack(file: File) -> list[File]:
         )
 
 
+def _mostly_utf8(data: bytes) -> bool:
+    text = data[:1_000_000].decode("utf-8", "replace")
+    return sum(character > "\x7f" for character in text) > 3 * text.count("\ufffd")
+
+
 def decode(file: File, intake: Intake) -> str:
     """A file's text, by its byte-order mark, the option, or else the likeliest encoding."""
     data, given = file.data, intake.options.encoding
@@ -134,9 +139,15 @@ def decode(file: File, intake: Intake) -> str:
     try:
         try:
             text = data.decode(encoding or "utf-8")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
             if encoding is not None:
                 raise
+            if given is None and _mostly_utf8(data):
+                line = data.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"{file.name}, line {line}: a byte is not UTF-8, though the rest is. Retype it, or "
+                    "give --encoding."
+                ) from error
             text = data.decode(given or "cp1252")
             if given is None:
                 intake.warn(

@@ -1,6 +1,7 @@
 """Ids and names, and matching one file's keys to another's."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -33,7 +34,7 @@ ROW_NUMBER = "row number"
 
 def canonical(key: str) -> str:
     """A key less what spreadsheets and agencies do to it: case, zeros at either end, a Census prefix."""
-    key = re.sub(r"^\d{7}us(?=\d)", "", " ".join(key.casefold().split()))
+    key = re.sub(r"^\d{7}us(?=\d)", "", " ".join(unicodedata.normalize("NFKC", key).casefold().split()))
     number = re.fullmatch(r"0*(\d+?)(?:[.,](\d*?)0*)?", key)
     return key if number is None else number[1] + (f".{number[2]}" if number[2] else "")
 

@@ -9,7 +9,7 @@ from havenmap import limits
 from havenmap._arrays import Floats, Ints
 from havenmap.errors import InputError, listing
 from havenmap.readers.edges import FROM, TO, cost_column, split_list, unit_of
-from havenmap.readers.keys import Keys
+from havenmap.readers.keys import Keys, canonical
 from havenmap.readers.layer import Layer
 from havenmap.readers.options import Intake
 
@@ -35,9 +35,21 @@ def _fit(keys: Keys | None, cells: list[str]) -> float:
     return best.hits * best.share
 
 
-def _distinct(cells: list[str]) -> tuple[list[str], Ints]:
+def _distinct(layer: Layer, column: str) -> tuple[list[str], Ints]:
+    cells = layer.text[column]
     position = {key: at for at, key in enumerate(dict.fromkeys(cells))}
+    if "" in position:
+        raise InputError(
+            f"{layer.file}, row {layer.rows[cells.index('')]}, column '{column}': the id is missing."
+        )
     return list(position), np.array([position[cell] for cell in cells], dtype=np.int64)
+
+
+def own_candidates(trips: Trips) -> Layer:
+    """The destinations of a matrix as candidates, with each spelling of one name counted once."""
+    ids = list({canonical(key): key for key in reversed(trips.destinations)}.values())
+    ids.sort(key=trips.destinations.index)
+    return Layer.of(trips.file, {"id": ids}, len(ids), None, None)
 
 
 def _long_columns(layer: Layer, sites: Keys, candidates: Keys, intake: Intake) -> tuple[str, str, str]:
@@ -80,7 +92,7 @@ def read_trips(layer: Layer, sites: Keys, candidates: Keys, intake: Intake) -> T
             "matrix_columns",
         )
         (origins, origin_of), (destinations, destination_of) = (
-            _distinct(layer.text[one]) for one in (origin, destination)
+            _distinct(layer, one) for one in (origin, destination)
         )
         costs = layer.numbers(cost, least=0, blank=np.inf)
         return Trips(

@@ -21,7 +21,7 @@ from havenmap.readers.options import Intake
 Lines = list[tuple[int, list[str]]]  # row number and cells
 _SURE_NAMES = frozenset(
     ("id", "x", "y", "lat", "lon", "long", "lng", "latitude", "longitude", "from", "to", "wkt")
-)
+) | {"code", "name", "geoid", "scenario"}
 _FOOTER = re.compile(r"(#.*|(grand )?totals?:?|sum|summe|gesamt)", re.IGNORECASE)
 _INVISIBLE = " \t\u00a0\u200b\ufeff"
 _MOST_COLUMNS = 30_000
@@ -149,7 +149,7 @@ def _is_second_header(rows: list[list[str]]) -> bool:
 
 
 def _layer(name: str, lines: Lines, intake: Intake, ends_cleanly: bool) -> Layer:
-    lines = [line for line in lines if any(line[1])]
+    lines = [line for line in lines if any(cell.strip("-–—=") for cell in line[1])]
     if not lines:
         raise InputError(f"{name} is empty.")
     at = _header_position(lines)
