@@ -24,6 +24,30 @@ ROLES = {
     "network": "Roads",
     "links": "Links between neighbours",
 }
+LABELS = {
+    "id": "Ids",
+    "name": "Names",
+    "x": "Longitude or x",
+    "y": "Latitude or y",
+    "crs": "Coordinate system",
+    "layer": "Layer or sheet",
+    "encoding": "Text encoding",
+    "decimal": "Decimal mark",
+    "skip_incomplete": "Skip rows with no place",
+    "first": "First sites only",
+    "join_on": "Join keys",
+    "candidate_id": "Candidates' ids",
+    "candidate_layer": "Their layer",
+    "candidate_crs": "Their system",
+    "matrix_columns": "Cost table",
+    "network_layer": "Roads' layer",
+    "network_crs": "Roads' system",
+    "cost": "Length or time",
+    "neighbours": "Link points by",
+    "gap": "Widest gap in a border",
+    "distance": "Trips go by",
+    "unit": "Unit of the costs",
+}
 LINK_OPTIONS = ("add_link", "remove_link")
 
 work = enter()
@@ -108,16 +132,14 @@ with (
     keys, places = {one.name: f"read {one.name} {work.revision} {pending}" for one in settable}, st.columns(4)
     for at, one in enumerate(settable):
         about, now = one.metadata, data.options.get(one.name)
-        label, how = (
-            literal(f"--{one.name.replace('_', '-')}"),
-            {"key": keys[one.name], "help": about["help"]},
-        )
+        label = f"{LABELS[one.name]} `--{one.name.replace('_', '-')}`"
+        how = {"key": keys[one.name], "help": about["help"][0].upper() + about["help"][1:]}
         with places[at % 4]:
             if one.default is False:
-                st.checkbox(f"{about['help'].capitalize()} ({label})", bool(now), key=keys[one.name])
+                st.checkbox(LABELS[one.name], bool(now), **how)
             elif one.name in ("first", "gap"):
                 st.number_input(
-                    label, 1 if one.name == "first" else 0.0, value=now, placeholder=about["help"], **how
+                    label, 1 if one.name == "first" else 0.0, value=now, placeholder="Automatic", **how
                 )
             elif about["choices"] or (one.name in ("id", "name", "x", "y") and not fresh):
                 choices = list(
@@ -127,11 +149,11 @@ with (
                     label,
                     choices,
                     None if now is None else choices.index(now),
-                    placeholder=about["help"],
+                    placeholder="Automatic",
                     **how,
                 )
             else:
-                st.text_input(label, now or "", placeholder=about["help"], **how)
+                st.text_input(label, now or "", placeholder="Automatic", **how)
     st.form_submit_button(
         "Read again",
         type="primary",

@@ -214,6 +214,8 @@ def evaluate(
     obstacle = model.obstacle(region, opened, len(opened))
     if obstacle is None:
         supervise(search, default.exact, clock)
+        if (search := search.snapshot()).best.assigned is not None:
+            prefer_short_trips(search, lambda: True)
     if search.best.assigned is None and obstacle is None and not search.closed:
         raise NoPlanError("The time ran out before the sites could be fitted into these centers.")
     result = model.explain(

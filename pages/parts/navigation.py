@@ -24,7 +24,7 @@ _PAGES = {
     "race": "Race",
 }
 _STYLE = """<style>
-[data-testid=stMainBlockContainer] { padding: 3.6rem 2rem 3rem; }
+[data-testid=stMainBlockContainer] { padding: 3.9rem 2rem 3rem; }
 [data-testid=stSidebarHeader] { height: 2.2rem; margin: 0; }
 [data-testid=stSidebarUserContent] [data-testid=stVerticalBlock] { gap: .6rem; }
 [data-testid=stMarkdownContainer] code { white-space: nowrap; }

@@ -99,6 +99,13 @@ def test_theorem_2_of_the_alpha_closest_paper(seed):
     assert neighbor[1] <= following + 1e-9
 
 
+def test_the_lesson_on_uncertain_demand_runs_from_the_median_to_the_center():
+    region = havenmap.read("example:valley")
+    models = (Probabilistic(0.01), havenmap.PMedian(), Probabilistic(1), PCenter())
+    rare, median, certain, center = (havenmap.solve(region, model, 3).centers for model in models)
+    assert rare == median != center == certain
+
+
 def test_the_caterpillar():
     plan = havenmap.solve(caterpillar(7), Fire(), 3)
     assert (sorted(plan.centers), plan.objective) == (["a", "b", "c"], pytest.approx(8))

@@ -60,6 +60,12 @@ def test_spare_centers_shorten_the_mean_trip():
     assert havenmap.solve(region, havenmap.PCenter(), 3, forbidden=["8"]).centers == ("2", "5", "7")
 
 
+def test_with_capacities_no_site_goes_farther_than_it_must():
+    region = havenmap.read(pd.DataFrame({"x": [0, 1, 2, 50, 51, 52, 1000], "y": 0}))
+    result = havenmap.evaluate(region, havenmap.PCenter(capacity=4), ["2", "5"])
+    assert result.distance.tolist() == [1, 0, 1, 1, 0, 1, 949]
+
+
 def test_a_large_p_center_never_builds_the_matrix():
     region = scattered(20_000)
     assert havenmap.solve(region, havenmap.PCenter(), 3, time_limit=120).status == "optimal"

@@ -211,6 +211,8 @@ class Fire(Model):
         if self.scenarios is None:
             result.site_columns["radius if it burns"] = caused = np.full(len(ids), np.nan)
             caused[np.concatenate(evacuation.fires)] = radii
+        if region.links is None:
+            result.notes.append("Fire routes follow links to each site's Delaunay neighbours.")
         if any(trapped):
             zones = counted(len(set().union(*trapped)), "zone")
             result.notes.append(

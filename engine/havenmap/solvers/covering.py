@@ -160,28 +160,27 @@ def bisect(search: Search, problem: Problem) -> None:
 
 
 def _hunt_down(
-    search: Search, problem: Problem, passes: float, cancel: threading.Event | None = None
+    search: Search, problem: Problem, passes: float, low: float, cancel: threading.Event | None = None
 ) -> None:
-    """Local search alone, for a problem with all its rows. It asks for less each time it fails."""
+    """Local search alone, for a problem with all its rows. It asks for less each time it fails.
+
+    It goes by `low`, not by the search's bound, which another thread may be raising.
+    """
     for step in (0.1, 0.02, 0.004, 0):
-        while not search.closed:
-            limit = just_below(search.value) * (1 - step)
-            effort = passes if step == 0 else min(passes, _BRIEF) / 3
-            if (
-                limit < search.bound
-                or (layout := problem.at(limit, search).hunt(search, effort, search.seed(), cancel)) is None
-            ):
-                break
-            if search.offer(layout) > limit * (1 + 1e-12):
-                break
+        effort = passes if step == 0 else min(passes, _BRIEF) / 3
+        while (limit := just_below(search.value) * (1 - step)) >= low:
             search.check()
+            layout = problem.at(limit, search).hunt(search, effort, search.seed(), cancel)
+            if layout is None or search.offer(layout) > limit * (1 + 1e-12):
+                break
 
 
 def _bisect_on_two_cores(search: Search, problem: Problem) -> None:
     """Where even a quick bound is costly, local search goes first and then runs beside the bounds."""
     if search.value == math.inf:
         reach(search, problem, ANY_ROUTE)
-    _hunt_down(search, problem, _BRIEF / 3)
+    search.check()
+    _hunt_down(search, problem, _BRIEF / 3, search.bound)
     search.check()
     start, closed = (search.bound, search.value), threading.Event()
     found: list[Ints] = []
@@ -202,7 +201,7 @@ def _bisect_on_two_cores(search: Search, problem: Problem) -> None:
         if search.closed:
             closed.set()
 
-    both(lambda: bounding(*start), lambda: _hunt_down(search, problem, _STEADY / 3, closed))
+    both(lambda: bounding(*start), lambda: _hunt_down(search, problem, _STEADY / 3, start[0], closed))
     for layout in found:
         search.offer(layout)
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from havenmap._arrays import Floats, Ints
-from havenmap.models.forms import Backup, FewestCenters, MinMax, SeveralNearest, SumOfMaxima
+from havenmap._arrays import Floats, Ints, indices
+from havenmap.models.forms import Backup, Capacitated, FewestCenters, MinMax, SeveralNearest, SumOfMaxima
 from havenmap.solvers import _medians
 from havenmap.solvers.search import Found, Search
 
@@ -80,7 +80,25 @@ def _by_recentring(search: Search, go_on: Callable[[], bool]) -> None:
     _accepted(search, layout)
 
 
+def _by_repacking(search: Search, form: Capacitated, assigned: Ints) -> None:
+    """With capacities, move and exchange sites among the same centers, within the longest trip."""
+    from havenmap.solvers._packing import pack
+
+    layout = np.sort(search.layout)
+    costs, sent = form.costs.take(layout, axis=1), indices(np.searchsorted(layout, assigned))
+    barred = 1e6 * (search.value or 1)
+    penalty = np.full(len(layout), barred / form.loads[form.loads > 0].min())
+    overflow = pack(
+        np.where(costs <= search.value, costs, barred), form.loads, form.capacity[layout], sent, penalty, 30
+    )
+    if not overflow and (value := search.task.score(layout, layout[sent])) <= search.value:
+        search.best = Found(value, layout, layout[sent])
+
+
 def prefer_short_trips(search: Search, go_on: Callable[[], bool]) -> None:
     """Replace the best layout by one that scores no worse and has a lower mean distance."""
-    if search.best.assigned is None and search.value < np.inf:
+    assigned = search.best.assigned
+    if assigned is None:
         (_by_swaps if search.task.region.cells <= _MOST_CELLS else _by_recentring)(search, go_on)
+    elif isinstance(form := search.task.form, Capacitated) and not form.summed:
+        _by_repacking(search, form, assigned)

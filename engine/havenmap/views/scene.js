@@ -52,7 +52,7 @@ function drawScene(map, scene) {
     if (view) map.setView(view.center, view.zoom, { animate: false });
     else {
       const below = legend.getContainer().offsetHeight + 10;
-      map.fitBounds(scene.bounds, { paddingTopLeft: [14, 14], paddingBottomRight: [14, below], animate: false, maxZoom: 17 });
+      map.fitBounds(scene.bounds, { paddingTopLeft: [58, 16], paddingBottomRight: [20, below + 6], animate: false, maxZoom: 17 });
     }
     automatic = false;
   };

@@ -97,7 +97,7 @@ def score_table(comparison: Comparison, region: Region) -> pd.DataFrame:
 
     def cell(score: float, regret: float, unit: str) -> str:
         if not math.isfinite(score):
-            return "not scored" if math.isnan(score) else "does not work"
+            return "not scored" if math.isnan(score) else "leaves someone unserved"
         best = score - regret
         share = f", +{regret / best:.1%}" if best > 0 else ""
         return f"{amount(score, unit)} " + (
