@@ -99,6 +99,7 @@ def _ascend(
     trial, slack, direction = prices.copy(), np.zeros(len(prices)), np.zeros(len(prices))
     costs = np.empty(len(reduced))
     best, pace, stalled = -1.0, 1.0, 0
+    reduced.fill(1.0)  # those of zero prices, which stand if no step beats the starting bound
     for _ in range(steps):
         bound = 0.0
         for row in live:
