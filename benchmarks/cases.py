@@ -213,7 +213,8 @@ def scale() -> Iterator[Case]:
     """Time and memory at three sizes."""
     for size, seconds in ((200, 5), (2000, 12)):
         yield from (replace(case, alone=True) for case in every_model(f"zones-{size}", size, 10, seconds))
-    yield from (Case("points-20000", model, 10, 60, alone=True) for model in (hm.PCenter(), hm.Partial("s1")))
+    for case in every_model("points-20000", 20000, 10, 60):
+        yield replace(case, alone=case.model in (hm.PCenter(), hm.Partial("s1")))
 
 
 def _sites(case: Case) -> int:

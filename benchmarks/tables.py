@@ -34,7 +34,7 @@ def _seconds(value: float) -> str:
 
 def _outcome(result: dict[str, Any]) -> str:
     if result["objective"] is None:
-        return "no plan"
+        return result["status"]
     return "proved" if result["status"] == "optimal" else f"gap {result['gap']:.1%}"
 
 
@@ -170,13 +170,12 @@ def scale(results: Results) -> str:
     cells: dict[str, dict[str, str]] = defaultdict(dict)
     for case, result in _runs(results, cases.scale, cases.early_bound):
         memory = f", {result['peak_mb']:.0f} MB" if "peak_mb" in result else ""
-        cells[f"{case.model.name} {case.variant}"][case.instance] = (
-            f"{_outcome(result)}, {_seconds(result['seconds'])}{memory}"
-        )
+        cost = "" if result["objective"] is None else f", {_seconds(result['seconds'])}{memory}"
+        cells[f"{case.model.name} {case.variant}"][case.instance] = _outcome(result) + cost
     sizes = ("zones-200", "zones-400", "zones-2000", "points-20000")
     return _table(
         "Model|200 zones|400 zones|2,000 zones|20,000 points",
-        ([name, *(row.get(size, "refused") for size in sizes)] for name, row in cells.items()),
+        ([name, *(row[size] for size in sizes)] for name, row in cells.items()),
     )
 
 

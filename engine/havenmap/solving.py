@@ -98,17 +98,7 @@ def solve(
     clock = Clock(time_limit)
     task = make_task(region, model, p, required, forbidden)
     chosen, switches = find_method(model.name, method)
-    search, ids = Search(task, seed, clock.left), np.array(region.candidates.ids, dtype=object)
-    request = Plan(
-        model, task.p if model.takes_p else 0, (), None, None, "infeasible", model.unit(region), method, 0
-    )
-    request = replace(
-        request,
-        distance_unit=region.unit,
-        seed=int(seed),
-        required=tuple(ids[task.columns[task.required]]),
-        forbidden=tuple(np.delete(ids, task.columns)),
-    )
+    search, request = Search(task, seed, clock.left), _unanswered(task, method, seed)
     obstacles: list[Obstacle] = []
     own = chosen.name in OWN_NAMES
 
@@ -119,9 +109,9 @@ def solve(
         if task.p < model.fewest_centers():
             search.raise_bound(math.inf)
         else:
-            search.run(_solve_parts if own else lambda _: None).run(
-                lambda search: chosen.run(search, switches)
-            )
+            if own:
+                _solve_parts(search)
+            search.run(lambda search: chosen.run(search, switches))
         if search.bound == math.inf:
             obstacles.append(diagnose(search))
 
@@ -142,22 +132,49 @@ def solve(
     deadline = time.monotonic() + max(_TIE_BREAK_SECONDS, clock.left() if finished else 0)
     if own and (finished or not compiling()):
         prefer_short_trips(final, lambda: time.monotonic() < deadline)
-    best, named = final.best, ids[task.columns]
+    return replace(_answered(request, final), seconds=clock.elapsed())
+
+
+def _ids(task: Task, layout: Ints) -> tuple[str, ...]:
+    return tuple(task.region.candidates.ids[at] for at in task.columns[layout])
+
+
+def _unanswered(task: Task, method: str, seed: int) -> Plan:
+    """A request as a plan without centers."""
+    region, model = task.region, task.model
+    return Plan(
+        model,
+        task.p if model.takes_p else 0,
+        centers=(),
+        objective=None,
+        lower_bound=None,
+        status="infeasible",
+        unit=model.unit(region),
+        method=method,
+        seconds=0,
+        distance_unit=region.unit,
+        seed=int(seed),
+        required=_ids(task, task.required),
+        forbidden=tuple(np.delete(np.array(region.candidates.ids, dtype=object), task.columns)),
+    )
+
+
+def _answered(request: Plan, final: Search) -> Plan:
+    task, best = final.task, final.best
     plan = replace(
         request,
         p=len(best.layout),
-        centers=tuple(named[np.sort(best.layout)]),
+        centers=_ids(task, np.sort(best.layout)),
         objective=best.value,
         lower_bound=best.value if final.closed else final.bound,
         status="optimal" if final.closed else "feasible",
         details=final.details,
-        assignment=None if best.assigned is None else tuple(named[best.assigned]),
+        assignment=None if best.assigned is None else _ids(task, best.assigned),
     )
-    if model.parts():
-        plan = replace(
-            plan, details=final.details | {"strata": records(evaluate(region, model, plan).tables["strata"])}
-        )
-    return replace(plan, seconds=clock.elapsed())
+    if not task.model.parts():
+        return plan
+    strata = evaluate(task.region, task.model, plan).tables["strata"]
+    return replace(plan, details=final.details | {"strata": records(strata)})
 
 
 def _solve_parts(search: Search) -> None:

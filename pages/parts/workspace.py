@@ -120,6 +120,8 @@ class Workspace:
             self.job.stop()
             self.job.wait(2)
         old = self.project
+        # Only the planner may turn the remote street map on, never a file.
+        project.settings["tiles"] = old.settings.get("tiles", False)
         if old.plans or old.scenarios or old.sweeps:
             self._write(old, f"{self.token}-{time.time_ns()}")
         self.project, self.job, self.messages, self.scratch, self._results = project, None, [], {}, {}

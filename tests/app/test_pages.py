@@ -62,6 +62,11 @@ def test_sweep_and_race(work):
     assert show(work, "race", "Start the race").table[0].value["Status"].tolist() == ["optimal"] * 4
 
 
+def test_an_opened_project_cannot_turn_the_remote_map_on(work):
+    sources.open_file(work, File("other.havenmap", Project(work.project.data, {"tiles": True}).to_bytes()))
+    assert not work.settings["tiles"]
+
+
 def test_changed_data_never_keeps_a_stale_proof_and_loses_nothing(work):
     work.switch(Project(Data({"sites.csv": TABLE.encode()}, "sites.csv")))
     show(work, "plan", "Solve")

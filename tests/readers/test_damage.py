@@ -86,6 +86,7 @@ def test_damaged_maps(tmp_path, suffix):
         *(("wide.csv", "join"), ("sites.csv", "candidates"), ("fires.csv", "scenarios")),
     ],
 )
+@pytest.mark.filterwarnings("ignore:fires.csv")
 def test_damaged_text_in_every_role(write, name, role):
     path, sites = write(name, TEXTS[name]), write("clean.csv", TABLE)
     if role == "scenarios":

@@ -44,10 +44,10 @@ def test_spreadsheets_hold_no_formulas(data):
     assert (rows[2]["name"], rows[2]["id"], rows[2]["longitude"]) == ("'=1+1", "'@2", "8.2")
 
 
-def test_maps_for_other_programs_keep_names_and_places(data):
+def test_maps_for_other_programs_keep_names_and_places(data, write):
     features = json.loads(export(data, ".geojson"))["features"]
     assert [one["properties"]["role"] for one in features] == ["site"] * 4 + ["center"] * 2
-    sites = geopandas.read_file(io.BytesIO(export(data, ".gpkg")), layer="sites")
+    sites = geopandas.read_file(write("plan.gpkg", export(data, ".gpkg")), layer="sites")
     assert sites["name"].tolist() == NAMES and sites.crs == 4326 and sites["is center"].sum() == 2
 
 

@@ -49,6 +49,16 @@ class _Source:
         return match.lookup.find(cells)
 
 
+def _destinations(sites: _Source, trips: matrix.Trips) -> _Source:
+    """Without a file of candidates, the destinations of a matrix are the candidates."""
+    found = np.unique(sites.locate(trips.destinations))
+    if (found >= 0).sum() == len(sites.layer):
+        return sites
+    if found[0] >= 0:
+        return _Source(sites.layer.take(found), sites.id_column)
+    return _Source(matrix.own_candidates(trips), "id")
+
+
 class Assembly:
     """One reading, step by step."""
 
@@ -285,16 +295,7 @@ class Assembly:
         if options.matrix is not None:
             trips = matrix.read_trips(open_table(options.matrix, intake), own.keys, other.keys, intake)
             origins = own.locate(trips.origins, adopt=options.id is None)
-            if other is own and not (
-                len(set(found := own.locate(trips.destinations))) >= len(own.layer) and found.max() >= 0
-            ):
-                # The matrix's own destinations are the candidates.
-                listed = matrix.own_candidates(trips)
-                other = (
-                    _Source(own.layer.take(found), own.id_column)
-                    if (found >= 0).all()
-                    else _Source(listed, "id")
-                )
+            other = _destinations(own, trips) if other is own else other
             destinations = other.locate(
                 trips.destinations, adopt=other is not own and options.candidate_id is None
             )

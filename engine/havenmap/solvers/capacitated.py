@@ -73,6 +73,17 @@ class Packing:
                 layout[slot] = merit.argmin()
         return best
 
+    def _kicked(self, layout: Ints, turn: int) -> Ints:
+        """In turn, move a few centers anywhere, and nudge every center towards one of its near rows."""
+        random, (size, width) = self.search.random, self.costs.shape
+        if turn % 3 == 2:
+            moved = random.permutation(layout)[: max(0, len(layout) - random.integers(1, 4))]
+        else:
+            ranks = random.integers(1 + size // (4 * len(layout)), size=len(layout))
+            rows = np.argsort(self.costs[:, layout], axis=0, kind="stable")[ranks, np.arange(len(layout))]
+            moved = self.costs[rows].argmin(axis=1)
+        return self.search.filled(np.r_[moved, random.permutation(width)])
+
     def approximate(self, patience: int) -> None:
         """Iterated local search from the uncapacitated layout and from the roomiest columns."""
         search, task = self.search, self.search.task
@@ -92,8 +103,7 @@ class Packing:
         while idle < patience:
             search.check()
             before = search.value
-            kept = search.random.permutation(current[1])[: max(0, task.p - 1 - idle % 3)]
-            trial = self.settle_in(search.filled(np.r_[kept, search.random.permutation(len(task.columns))]))
+            trial = self.settle_in(self._kicked(current[1], idle))
             idle = 0 if search.value < before else idle + 1
             if trial[0] < current[0] * 1.01 or idle == 0:
                 current = self.settle_in(trial[1]) if idle == 0 and not search.closed else trial

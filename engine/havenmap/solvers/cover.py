@@ -10,7 +10,7 @@ from scipy import sparse
 from havenmap._arrays import Array, Bools, Floats, Ints, indices
 from havenmap.solvers import _bits, _cover_tree
 from havenmap.solvers._cover_swaps import swap_until_covered
-from havenmap.solvers.highs import PROOF_ONLY, Program
+from havenmap.solvers.highs import PROOF_ONLY, Program, safely_below
 from havenmap.solvers.search import Search
 
 _SLICE = 20_000_000  # work between looks at the clock; a unit takes about a nanosecond
@@ -114,8 +114,10 @@ class Cover:
     def probe(self, search: Search, prices: Floats | None = None) -> Ints | bool:
         """A little Lagrangian branching, which settles most small questions, and then a little on the LP."""
         answer = self.branch(1 if self.impossible else max(1, min(100, 100_000 // self.scale)), prices)
-        if answer is not True or self._tree is None:
+        if answer is not True:
             return answer
+        if self._tree is None:
+            return safely_below(self.program().solve(search, relax=True).bound) <= self.spare
         return self._whole(self._tree.probe(search))
 
     def explore(self, search: Search, cancel: threading.Event) -> Ints | bool:

@@ -17,6 +17,7 @@ ANY_ROUTE = 1e290  # a limit that every finite cost meets
 # Local-search efforts, in passes over the question's matrix.
 _BRIEF, _STEADY, _LONG = 150, 3_000, 25_000
 _WIDE_GAP = 0.93
+_MANY_COLUMNS = 5000
 
 
 class Question(Protocol):
@@ -156,6 +157,10 @@ def bisect(search: Search, problem: Problem) -> None:
     while not search.closed and low < just_below(search.value):
         limit = _halve(low, search.value)
         if not reach(search, problem, limit, prove=False):
+            # A question left undecided gives no bound, so ask easier ones if the bound is far below.
+            for easier in (0.92 * limit, 0.75 * limit):
+                if search.bound < 0.95 * easier:
+                    reach(search, problem, easier, prove=False)
             low = max(problem.above(limit), search.bound)
 
 
@@ -208,6 +213,11 @@ def _bisect_on_two_cores(search: Search, problem: Problem) -> None:
 
 def _close_in(search: Search, problem: Problem) -> None:
     (bisect if isinstance(problem, RowCovering) else _bisect_on_two_cores)(search, problem)
+    if len(search.task.columns) > _MANY_COLUMNS:  # a proof is unlikely, so take what quick bounds can give
+        high = search.value
+        while not search.closed and search.bound < 0.995 * high:
+            reach(search, problem, limit := (search.bound + high) / 2, prove=False)
+            high = high if search.bound >= limit else limit
 
 
 def _descend(search: Search, problem: Problem, passes: float = _STEADY) -> None:

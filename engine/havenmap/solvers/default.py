@@ -8,6 +8,8 @@ from havenmap.solvers.pool import RowPool, on_demand
 from havenmap.solvers.search import Search
 from havenmap.solvers.start import spread_out
 
+_SLOW_BOUND_CELLS = 1_000_000
+
 
 def covering_problem(search: Search) -> covering.Problem:
     """The covering questions of a min-max form. For any other form they ask only that nobody be stranded."""
@@ -26,6 +28,8 @@ def _run(search: Search, prove: bool) -> None:
     form = search.task.form
     spread_out(search)
     search.check()
+    if isinstance(form, forms.Backup) and form.costs.size > _SLOW_BOUND_CELLS:
+        search.raise_bound(covering.side_problem(search, form.costs).bound)  # the first leg alone
     # Each branch imports its own compiled code, which keeps a small solve quick to start.
     if isinstance(form, forms.MinMax | forms.SeveralNearest | forms.Backup):
         (covering.minimise if prove else covering.thorough)(search, covering_problem(search))
