@@ -31,7 +31,7 @@ from havenmap.solvers.covering.ball_branching import BallBranching
 from havenmap.solvers.covering.cover import Cover
 from havenmap.solvers.covering.questions import NO, UNDECIDED, Answer
 from havenmap.solvers.highs import Program
-from havenmap.solvers.median import branching, relaxation, wide
+from havenmap.solvers.median import _lists, branching, nodes, relaxation, wide
 from havenmap.solvers.search import Search
 from havenmap.solvers.sums import bands, schedule
 from havenmap.solvers.sums.core_branching import CoreBranching, Ladder
@@ -161,6 +161,7 @@ def test_the_lp_and_the_milp_of_set_cover(monkeypatch, calls_to):
 @pytest.mark.parametrize("steps", [0, 8])
 def test_the_median_milp(kind, steps, monkeypatch, calls_to):
     monkeypatch.setattr(relaxation, "_EXACT_STEPS", steps)
+    monkeypatch.setattr(branching, "applies", lambda *_: False)
     calls_to(Program, "solve", is_milp)
     check_exact(kind)
 
@@ -284,13 +285,25 @@ def test_bands_and_cores_take_turns(monkeypatch, calls_to):
     check_exact("fire", 12)
 
 
-@pytest.mark.parametrize("steps", [1, 90])
-def test_branching_for_a_median(steps, monkeypatch, calls_to):
-    monkeypatch.setattr(branching, "_LEAST_CELLS", 0)
-    monkeypatch.setattr(branching, "_STEPS", steps)
-    monkeypatch.setattr(relaxation, "_EXACT_STEPS", 0)
-    calls_to(branching, "branch")
+@pytest.mark.parametrize("steps", [1, 150])
+@pytest.mark.parametrize("listed", [1, 4])
+def test_branching_for_a_median(steps, listed, monkeypatch, calls_to):
+    monkeypatch.setattr(_lists, "_LISTED_CENTERS", listed)
+    monkeypatch.setattr(nodes, "_PACE", nodes._PACE._replace(steps=steps, memory=0.5))
+    monkeypatch.setattr(branching, "_ROOT_SLICES", 0)
+    monkeypatch.setattr(branching, "_NODES_PER_ROW", 10**6)
+    monkeypatch.setattr(nodes.Problem, "improved", lambda _, layout: layout)
+    monkeypatch.setattr(nodes.Problem, "dive", lambda self, node, *_: self.likeliest(node.state, 0))
+    calls_to(nodes.Problem, "expand", lambda _, node, *__: steps == 1 or node.branch is not None)
     check_exact("p-median", 14)
+
+
+@pytest.mark.parametrize("unit", [1, 1 / 3038, 1e-9, 7e11])
+def test_the_grain_of_whole_lengths(unit):
+    lengths = np.random.default_rng(0).integers(0, 900, (40, 50)) * 3.0
+    assert branching.grain(lengths * unit, 1e5 * unit) == pytest.approx(3 * unit)
+    lengths[7, 8] += 1e-6
+    assert branching.grain(lengths * unit, 1e5 * unit) == 0
 
 
 @pytest.mark.parametrize("kind", ["p-median", "max-cover"])

@@ -1,141 +1,153 @@
-"""Branching under the Lagrangian bound. With few centers it closes the last percent long before a MILP."""
+"""Branching under the Lagrangian bound. It closes the last tenth of a percent long before a MILP."""
 
-from collections.abc import Callable
+import heapq
+import itertools
+import math
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from havenmap._arrays import Floats, Ints, compiled, indices
+from havenmap._arrays import Floats, Ints
 from havenmap.parallel import both
+from havenmap.solvers.median import _lists
+from havenmap.solvers.median._ascent import Pace
+from havenmap.solvers.median.nodes import Expansion, Node, Problem
 from havenmap.solvers.search import Search, just_below
 
-_MOST_CENTERS, _LEAST_CELLS = 25, 40_000
-_MOST_WORK, _SLICE_WORK = (
-    600_000_000_000,
-    40_000_000,
-)  # cells looked at: in all, and between looks at the clock
-_STEPS, _PATIENCE, _SLOWDOWN, _FIRST_PACE = 90, 5, 0.6, 1.5  # of ascent at each node
-_MOMENTUM, _MEMORY = 0.6, 0.93  # of the direction, and of how often each column is chosen
-_OVERSHOOT = 1e-3  # steps aim this share beyond the bound that would prune
-_BRANCH_SHARE = 0.6  # the column that is chosen about this often is branched on
-_ROUNDING = 1e-13
-_WORTH_REPEATING = 0.75  # a node that is left with this share of its columns is bounded again
+_ROOT_PACE = Pace(steps=150, length=1.0, patience=25, momentum=0.9, memory=0.99)
+_ROOT_SLICES, _LEAST_LENGTH = 12, 2e-3
+_BATCH = 8  # nodes between two looks at the best layout
+_EAGER_NODES = 64  # after these, swaps and dives come only when the tree has doubled
+_NODES_PER_ROW, _MOST_BYTES = 10, 400_000_000  # beyond these, the MILP takes over
+_LEAST_GAIN = 1e-3  # of a branch's stake; it keeps a product of gains from vanishing
+_FINEST_GRAIN, _ON_GRAIN = 1e-7, 1e-12  # shares of the value, and of a cost
+_GRAIN_SAMPLE, _GRAIN_USED = 200, 0.99
 
 
-class _Node(NamedTuple):
-    """The layouts that hold `opened`, and otherwise only columns of `free`."""
-
-    bound: float
-    opened: Ints
-    free: Ints
-    prices: Floats
-
-
-class _Ascent(NamedTuple):
-    bound: float
-    prices: Floats
-    savings: Floats  # per free column, at those prices
-    shares: Floats  # how often each was chosen of late
-
-
-@compiled
-def _ascend(costs: Floats, caps: Floats, spare: int, start: Floats, target: float, steps: int) -> _Ascent:
-    """Subgradient ascent. `costs` has the free columns, and no row pays more than its cap, at an open one."""
-    size, width = costs.shape
-    prices, direction, savings, shares = (
-        np.minimum(start, caps),
-        np.zeros(size),
-        np.empty(width),
-        np.zeros(width),
+def grain(by_column: Floats, value: float) -> float:
+    """An amount of which every cost up to the value is a whole multiple, as whole lengths give; or 0."""
+    sample, found, finest = (
+        by_column.ravel()[:: by_column.size // _GRAIN_SAMPLE + 1],
+        0.0,
+        _FINEST_GRAIN * value,
     )
-    best, pace, stalled = _Ascent(-np.inf, prices.copy(), savings.copy(), shares), _FIRST_PACE, 0
-    for _ in range(steps):
-        savings[:] = 0
-        for row in range(size):
-            price, own = prices[row], costs[row]
-            for column in range(width):
-                savings[column] += max(0.0, price - own[column])
-        chosen = np.argsort(-savings)[:spare]
-        bound = prices.sum() * (1 - _ROUNDING) - savings[chosen].sum()
-        shares *= _MEMORY
-        shares[chosen] += 1 - _MEMORY
-        stalled += 1
-        if bound > best.bound:
-            best, stalled = _Ascent(bound, prices.copy(), savings.copy(), shares), 0
-        elif stalled >= _PATIENCE:
-            pace, stalled = pace * _SLOWDOWN, 0
-        if best.bound >= target:
-            break
-        norm = 0.0
-        for row in range(size):
-            slope = 1.0
-            for at in chosen:
-                slope -= costs[row, at] < prices[row]
-            direction[row] = _MOMENTUM * direction[row] + (1 - _MOMENTUM) * slope
-            norm += direction[row] ** 2 * (prices[row] < caps[row] or direction[row] < 0)
-        length = pace * (target * (1 + _OVERSHOOT) - best.bound) / max(norm, 0.3)
-        prices = np.minimum(caps, np.maximum(0, prices + length * direction))
-    return best
+    for cost in np.unique(sample[(finest < sample) & (sample <= value)]).tolist():
+        rest = cost
+        while rest > finest:  # Euclid's algorithm
+            found, rest = rest, abs(math.remainder(found, rest))
+        found = cost / round(cost / found)  # sheds the rounding
+    for costs in by_column if found else ():
+        if ((np.abs(costs - found * np.round(costs / found)) > _ON_GRAIN * costs) & (costs <= value)).any():
+            return 0.0
+    return found
+
+
+class Tree:
+    """A best-first search, which keeps its own best layout.
+
+    `step` gives the least that a better one gains.
+    """
+
+    def __init__(self, problem: Problem, layout: Ints, step: float = 0.0) -> None:
+        self.problem, self._step = problem, _GRAIN_USED * step
+        self.layout, self.value = layout, problem.total(layout)
+        self.nodes, self._serials = 0, itertools.count()
+        self.heap = [(0.0, next(self._serials), problem.root(0.0, problem.by_column[layout].min(axis=0)))]
+        # Per column, what the two branches on its balls have gained for their stake.
+        self._gains = np.full((2, problem.lists.width), np.nan)
+        self._promise = np.ones(problem.lists.width)
+
+    @property
+    def target(self) -> float:
+        """A bound that rules out any better layout."""
+        return just_below(self.value) - self._step
+
+    @property
+    def bound(self) -> float:
+        """No layout costs less."""
+        return self.value if self.done else self.heap[0][0]
+
+    @property
+    def done(self) -> bool:
+        """Whether the best layout is proved."""
+        return not self.heap or self.heap[0][0] >= self.target
+
+    def offer(self, *layouts: Ints) -> None:
+        """Keep the best of some layouts, if it is better."""
+        for layout in layouts:
+            if (total := self.problem.total(layout)) < self.value:
+                self.layout, self.value = layout, total
+
+    def raise_root(self, pace: Pace) -> Pace:
+        """Work on the root's bound before any branching, and return the pace to go on with."""
+        _, serial, root = self.heap[0]
+        found = self.problem.ascent(root, self.target, pace)
+        bound = max(root.bound, found.bound)
+        self.heap[0] = bound, serial, root._replace(bound=bound, prices=found.prices)
+        self.offer(self.problem.improved(self.problem.likeliest(root.state, found.shares)))
+        return pace._replace(length=found.length)
+
+    def _learn(self, nodes: list[Node], expansions: list[Expansion]) -> None:
+        for node, expansion in zip(nodes, expansions, strict=True):
+            if node.branch is not None:
+                at = int(node.branch.serves), node.branch.column
+                gain = max(0.0, expansion.bound - node.bound) / node.branch.stake + _LEAST_GAIN
+                self._gains[at] = np.nanmean([self._gains[at], gain])
+        means = np.sqrt(self._gains.prod(axis=0))
+        if (tried := ~np.isnan(means)).any():
+            self._promise = np.sqrt(np.where(tried, means, means[tried].mean()))
+
+    def _expand_all(self, nodes: list[Node]) -> list[Expansion]:
+        return [self.problem.expand(node, self.target, self._promise) for node in nodes]
+
+    def branch(self, two_cores: bool = True) -> list[Ints]:
+        """Expand the nodes with the lowest bounds. Return their layouts, the best first."""
+        nodes = [heapq.heappop(self.heap)[2] for _ in range(min(_BATCH, len(self.heap)))]
+        halves = (
+            partial(self._expand_all, half) for half in (nodes[: len(nodes) // 2], nodes[len(nodes) // 2 :])
+        )
+        first, second = both(*halves) if two_cores else (half() for half in halves)
+        self._learn(nodes, first + second)
+        self.nodes += len(nodes)
+        for child in itertools.chain.from_iterable(one.children for one in first + second):
+            heapq.heappush(self.heap, (child.bound, next(self._serials), child))
+        layouts = sorted((one.layout for one in first + second), key=self.problem.total)
+        self.offer(layouts[0])
+        return layouts
 
 
 def applies(search: Search, costs: Floats) -> bool:
-    """For few centers on a matrix that is not tiny. Covering, where a row has two costs, suits the MILP."""
+    """Whether there is a choice to make. Covering, where a row has two costs, suits the MILP."""
+    task = search.task
     has_two_costs = ((costs == 0) | (costs == costs.max(axis=1, keepdims=True))).all()
-    return search.task.p <= _MOST_CENTERS and costs.size >= _LEAST_CELLS and not has_two_costs
+    return len(task.required) < task.p < len(task.columns) and not has_two_costs
 
 
-def _expanded(costs: Floats, p: int, target: float, node: _Node) -> tuple[list[_Node], Ints]:
-    """A node's children, and a layout that is worth a try."""
-    spare = p - len(node.opened)
-    if spare == 0 or spare >= len(node.free):
-        return [], np.r_[node.opened, node.free[:spare]]
-    caps = costs[:, node.opened].min(axis=1, initial=np.inf)
-    steps = max(_PATIENCE, min(_STEPS, _SLICE_WORK * 10 // (len(costs) * len(node.free))))
-    bound, prices, savings, shares = _ascend(
-        costs.take(node.free, axis=1), caps, spare, node.prices, target, steps
-    )
-    order = np.argsort(-savings, kind="stable")
-    layout = np.r_[node.opened, node.free[order[:spare]]]
-    if bound >= target:
-        return [], layout
-    # Opening an unchosen column displaces the chosen one that saves least; closing a chosen one lets in the
-    # next.
-    hopeless = bound + savings[order[spare - 1]] - savings >= target
-    certain = bound + savings - savings[order[spare]] >= target
-    undecided = ~hopeless & ~certain
-    rest = _Node(max(bound, node.bound), np.r_[node.opened, node.free[certain]], node.free[undecided], prices)
-    if certain.any() or undecided.mean() < _WORTH_REPEATING:
-        return [rest], layout
-    column = rest.free[np.abs(shares[undecided] - _BRANCH_SHARE).argmin()]
-    without = rest._replace(free=rest.free[rest.free != column])
-    return [without, without._replace(opened=np.r_[rest.opened, column])], layout
+def _report(search: Search, tree: Tree) -> None:
+    if tree.value < search.value:
+        search.offer(tree.layout)
+    search.bound_improvements(math.inf if tree.done else tree.bound)
+    search.check()
 
 
-def _work(search: Search, costs: Floats, target: float, stack: list[_Node]) -> tuple[Ints, int]:
-    """Work through a stack for a while. Return the best layout met, and the work done."""
-    best, least, work = indices([]), np.inf, 0
-    while stack and work < _SLICE_WORK and not search.halt.is_set():
-        node = stack.pop()
-        children, layout = _expanded(costs, search.task.p, target, node)
-        stack += children
-        work += _STEPS * len(costs) * (len(node.free) + search.task.p)
-        if (value := costs[:, layout].min(axis=1).sum()) < least:
-            best, least = layout, value
-    return best, work
-
-
-def branch(search: Search, costs: Floats, prices: Floats, improve: Callable[[Ints], object]) -> None:
-    """Search on two cores until the best layout is proved, or the work is spent. Costs must be finite."""
-    required, spent = search.task.required, 0
-    nodes = [_Node(search.bound, required, np.setdiff1d(np.arange(costs.shape[1]), required), prices)]
-    while nodes and spent < _MOST_WORK:
-        search.check()
-        stacks, target = (nodes[::2], nodes[1::2]), just_below(search.value)
-        for layout, work in both(*(partial(_work, search, costs, target, stack) for stack in stacks)):
-            spent += work
-            if len(layout) and costs[:, layout].min(axis=1).sum() < search.value:
-                search.offer(layout)
-                improve(layout)
-        nodes = sorted([*stacks[0], *stacks[1]], key=lambda node: -len(node.free))
-        search.bound_improvements(min((node.bound for node in nodes), default=np.inf))
+def branch(search: Search, by_column: Floats) -> None:
+    """Search on two cores until the best layout is proved, or the tree has grown too large."""
+    task, layout, (width, size) = search.task, search.filled(search.layout), by_column.shape
+    problem = Problem(by_column, _lists.around(by_column, layout), task.p, task.required)
+    tree, pace = Tree(problem, layout, grain(by_column, search.value)), _ROOT_PACE
+    for _ in range(_ROOT_SLICES):
+        pace = tree.raise_root(pace)
+        _report(search, tree)
+        if pace.length < _LEAST_LENGTH:
+            break
+    node_bytes = 6 * size + width  # two siblings share their prices
+    while not tree.done and tree.nodes < _NODES_PER_ROW * size and len(tree.heap) * node_bytes < _MOST_BYTES:
+        before = tree.nodes
+        layouts = tree.branch()
+        doubled = tree.nodes.bit_length() > before.bit_length()
+        if not tree.done and doubled:
+            starts = (tree.heap[0][2], tree.heap[len(tree.heap) // 2][2])
+            tree.offer(*both(*(partial(problem.dive, node, tree.value, search.halt) for node in starts)))
+        elif tree.nodes < _EAGER_NODES:
+            tree.offer(problem.improved(layouts[0]))
+        _report(search, tree)

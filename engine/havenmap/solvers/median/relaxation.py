@@ -1,4 +1,4 @@
-"""A plain sum of distances: swaps, a Lagrangian bound, and a MILP on what the bound leaves open."""
+"""A plain sum of distances: swaps, a Lagrangian bound, branching, and a MILP on what is left open."""
 
 import math
 
@@ -118,12 +118,13 @@ def approximate(search: Search) -> None:
 
 def minimise(search: Search) -> None:
     """The exact method."""
-    medians = estimate(search, _EXACT_STEPS)
+    medians = Medians(search)
+    medians.shake(_FIRST_SHAKES)
+    if branching.applies(search, medians.costs):
+        branching.branch(search, medians.by_column)
+    medians.ascend(_EXACT_STEPS)
     medians.shake(min(_EXACT_SHAKES, _SHAKES_PER_CENTER * search.task.p))
     search.check()
-    if branching.applies(search, medians.costs):
-        branching.branch(search, np.minimum(medians.costs, medians.far), medians.prices, medians.descend)
-        search.check()
     # A MILP that finds a far better layout was scaled for the wrong value, and is solved again.
     before = math.inf
     while search.value < before / RESOLVED and not search.closed:

@@ -9,11 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from havenmap import limits
-from havenmap._arrays import Array, Floats, Ints, compiled, indices
+from havenmap._arrays import Ints, indices
 from havenmap.models.forms import WideMedian
 from havenmap.models.site_rows import SiteRows
 from havenmap.solvers.covering.asking import strand_nobody
 from havenmap.solvers.covering.row_covering import RowCovering
+from havenmap.solvers.median._ascent import Pace, ascend
+from havenmap.solvers.median._lists import FREE, OPEN, Lists, restricted
 from havenmap.solvers.median.relaxation import Medians
 from havenmap.solvers.pool import RowPool
 from havenmap.solvers.search import Search
@@ -23,25 +25,8 @@ _LISTED_CLUSTERS = 4  # a row lists up to this many times the columns that fall 
 _RECENTRINGS, _NEARBY = 12, 8  # rounds; and the neighbours listed for each one that is tried
 _SETTLED = 1e-5  # a gain of less than this share counts as none
 _SHAKES, _IDLE_TURNS = 4, 3
-_STEPS, _PATIENCE, _SLOWDOWN, _LEAST_PACE, _MOMENTUM = (
-    120,
-    10,
-    0.6,
-    1e-3,
-    0.8,
-)  # of ascent; steps are per turn
-_ROUNDING = 1e-12
-
-
-@compiled
-def _savings(columns: Array, costs: Floats, prices: Floats, width: int) -> Floats:
-    saved = np.zeros(width)
-    for row in range(len(prices)):
-        for at in range(costs.shape[1]):
-            if costs[row, at] >= prices[row]:
-                break
-            saved[columns[row, at]] += prices[row] - costs[row, at]
-    return saved
+_PACE = Pace(steps=40, length=1.0, patience=10, momentum=0.8)
+_SLICES, _LEAST_LENGTH = 3, 1e-3  # ascents in one turn, and the step at which they end
 
 
 class _Prices:
@@ -51,53 +36,31 @@ class _Prices:
         task, region = search.task, search.task.region
         size, width = len(region.sites), len(task.columns)
         count = max(1, min(width, _LISTED_CELLS // size, _LISTED_CLUSTERS * width // task.p))
-        self.search, self.form = search, form
-        self.columns, trips = region.travel.nearest_several(
+        columns, trips = region.travel.nearest_several(
             np.arange(size), region.candidate_places[task.columns], count
         )
-        self.costs = np.ascontiguousarray(form.costs_of(trips), dtype=float)
-        self.caps = self.costs[:, -1].copy() if count < width else np.full(size, np.inf)
-        present = form.costs_of(region.nearest(task.columns[search.layout]).cost[:, None])[:, 0]
-        self.prices, self.direction = np.minimum(present, self.caps), np.zeros(size)
-        self.pace, self.bound, self.stalled = 1.0, -np.inf, 0
+        self.search, self.lists = search, Lists.of(columns, form.costs_of(trips), width)
+        if len(task.required):
+            state = np.where(np.isin(np.arange(width), task.required), OPEN, FREE).astype(np.int8)
+            self.lists = restricted(self.lists, state, np.full(size, count, np.int32))[0]
+        self.prices = form.costs_of(region.nearest(task.columns[search.layout]).cost[:, None])[:, 0]
+        self.pace = _PACE
         self.favoured = np.zeros(width)  # how often each column has been chosen of late
 
+    @property
+    def settled(self) -> bool:
+        """Whether the steps have become too short to gain anything."""
+        return self.pace.length < _LEAST_LENGTH
+
     def ascend(self) -> None:
-        search, task = self.search, self.search.task
+        search, spare = self.search, self.search.task.p - len(self.search.task.required)
         self.favoured[:] = 0
-        for _ in range(_STEPS if self.pace >= _LEAST_PACE else 0):
+        for _ in range(0 if self.settled else _SLICES):
             search.check()
-            saved = _savings(self.columns, self.costs, self.prices, len(task.columns))
-            merit = saved.copy()
-            merit[task.required] = np.inf
-            chosen = np.argpartition(-merit, task.p - 1)[: task.p]
-            bound = self.prices.sum() * (1 - _ROUNDING) - saved[chosen].sum()
-            self.favoured[chosen] += 1
-            self.stalled = 0 if bound > self.bound else self.stalled + 1
-            self.bound = max(self.bound, bound)
-            search.raise_bound(self.bound)
-            if self.stalled > _PATIENCE:
-                self.pace, self.stalled = self.pace * _SLOWDOWN, 0
-            served = _times_served(
-                self.columns, self.costs, self.prices, np.isin(np.arange(len(saved)), chosen)
-            )
-            self.direction = _MOMENTUM * self.direction + (1 - _MOMENTUM) * (1 - served)
-            moving = np.where(self.direction > 0, self.prices < self.caps, self.prices > 0)
-            length = (
-                self.pace * (search.value - self.bound) / max(float((self.direction[moving] ** 2).sum()), 0.3)
-            )
-            self.prices = np.clip(self.prices + length * self.direction, 0, self.caps)
-
-
-@compiled
-def _times_served(columns: Array, costs: Floats, prices: Floats, chosen: Array) -> Floats:
-    served = np.zeros(len(prices))
-    for row in range(len(prices)):
-        for at in range(costs.shape[1]):
-            if costs[row, at] >= prices[row]:
-                break
-            served[row] += chosen[columns[row, at]]
-    return served
+            found = ascend(self.lists, spare, self.prices, search.value, self.pace)
+            self.prices, self.pace = found.prices, self.pace._replace(length=found.length)
+            self.favoured += found.shares
+            search.raise_bound(found.bound)
 
 
 def _neighbours(search: Search, layout: Ints, count: int) -> Ints:
@@ -156,7 +119,7 @@ def narrow(search: Search) -> None:
     _improve_on(search, search.random.permutation(width), 0)
     _settle(search)
     prices, idle = _Prices(search, form), 0
-    while idle < _IDLE_TURNS or prices.pace >= _LEAST_PACE:
+    while idle < _IDLE_TURNS or not prices.settled:
         before = search.value
         prices.ascend()
         favoured = np.argsort(-prices.favoured, kind="stable")[: np.count_nonzero(prices.favoured)]
