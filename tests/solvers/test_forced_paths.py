@@ -5,7 +5,6 @@ Local search is off, so that a lucky start hides nothing, and each test checks t
 
 import itertools
 import math
-import os
 from types import SimpleNamespace
 
 import numpy as np
@@ -23,75 +22,28 @@ from havenmap.solvers.covering import (
     narrowing,
     small_balls,
     trip_rows,
-    trips,
     wide_cover,
 )
 from havenmap.solvers.covering._lagrangian_tree import Sparse, _ascend
 from havenmap.solvers.covering.ball_branching import BallBranching
 from havenmap.solvers.covering.cover import Cover
-from havenmap.solvers.covering.questions import NO, UNDECIDED, Answer
+from havenmap.solvers.covering.questions import NO, UNDECIDED
 from havenmap.solvers.highs import Program
 from havenmap.solvers.median import _lists, branching, nodes, relaxation, wide
 from havenmap.solvers.search import Search
-from havenmap.solvers.sums import bands, schedule
+from havenmap.solvers.sums import schedule
 from havenmap.solvers.sums.core_branching import CoreBranching, Ladder
 from havenmap.solvers.sums.held_rows import Sums
-from havenmap.solvers.sums.local_search import LocalSearch
 from havenmap.solvers.sums.radius_branching import RadiusBranching
 from havenmap.solving import make_task
-from tests.instances import KINDS, PLAIN, TWISTS, case
+from tests.instances import KINDS, case
+from tests.solvers.forcing import MIXED_TWISTS, SEEDS, cases, check_exact, is_milp
 
-SEEDS = range(int(os.environ.get("HAVENMAP_SEEDS", 25)) // 2)
-_TWISTS = [PLAIN, *TWISTS.values(), PLAIN]
-
-
-@pytest.fixture(autouse=True)
-def without_local_search(monkeypatch):
-    monkeypatch.setattr(
-        Cover,
-        "hunt",
-        lambda self, *_: UNDECIDED if self.impossible or len(self.rows) else Answer.yes(self.chosen),
-    )
-    monkeypatch.setattr(trips._Question, "hunt", lambda *_: UNDECIDED)
-    monkeypatch.setattr(LocalSearch, "run", lambda *_, **__: None)
-    monkeypatch.setattr(relaxation.Medians, "descend", lambda *_: None)
-    monkeypatch.setattr(packing.Packing, "settle_in", lambda _, layout: packing.Found(math.inf, layout))
-
-
-@pytest.fixture
-def calls_to(monkeypatch):
-    """Count the calls to a function, and fail the test if there were none."""
-    watched = {}
-
-    def watching(owner, name, counts=lambda *_, **__: True):
-        original, calls = getattr(owner, name), watched.setdefault(name, [])
-
-        def counting(*arguments, **options):
-            if counts(*arguments, **options):
-                calls.append(name)
-            return original(*arguments, **options)
-
-        monkeypatch.setattr(owner, name, counting)
-
-    yield watching
-    assert all(watched.values()), watched.keys()
+pytestmark = pytest.mark.usefixtures("without_local_search")
 
 
 def without_lagrangian_branching(monkeypatch):
     monkeypatch.setattr(Cover, "branch", lambda self, *_: NO if self.impossible else UNDECIDED)
-
-
-def cases(kind, size):
-    return (case(kind, seed, size=size, twist=_TWISTS[seed % len(_TWISTS)]) for seed in SEEDS)
-
-
-def check_exact(kind, size=13):
-    for one in cases(kind, size):
-        one.check(one.solve())
-
-
-def is_milp(*_, relax=False, **__):
-    return not relax
 
 
 @pytest.mark.parametrize("kind", ["p-center", "fire-worst", "next-center", "alpha-closest", "alpha-neighbor"])
@@ -150,7 +102,7 @@ def test_the_lp_and_the_milp_of_set_cover(monkeypatch, calls_to):
     plan = havenmap.solve(plane, havenmap.SetCover(0.5))
     assert (plan.status, plan.objective) == ("optimal", 5)
     for seed in range(4 * len(SEEDS)):
-        one = case("set-cover", seed, size=13, twist=_TWISTS[seed % len(_TWISTS)])
+        one = case("set-cover", seed, size=13, twist=MIXED_TWISTS[seed % len(MIXED_TWISTS)])
         sizes = range(max(1, len(one.required)), len(one.region.candidates) - len(one.forbidden) + 1)
         fewest = next((p for p in sizes if one.optimum(p) < math.inf), None)
         plan = havenmap.solve(one.region, one.model, **one.request())
@@ -182,6 +134,7 @@ def test_radius_branching(monkeypatch, calls_to):
 def test_core_branching_with_floors_and_the_ladder(kind, monkeypatch, calls_to):
     monkeypatch.setattr(schedule, "_SMALL_CELLS", 0)
     monkeypatch.setattr(schedule, "_TURN_WORK", 20_000)
+    monkeypatch.setattr(schedule, "_relaxations", lambda _: [])
     calls_to(Ladder, "climb")
     check_exact(kind, 12)
 
@@ -261,28 +214,6 @@ def test_no_plan_and_no_proof_is_an_error_of_its_own(monkeypatch, cli):
         havenmap.evaluate(valley, model, ["A", "B", "C"], time_limit=0)
     code, out, err = cli("solve", "example:valley", "-p", 3, "--capacity", 8, "--method", "heuristic")
     assert (code, out) == (4, "") and "[--time-limit, --method auto]" in err
-
-
-def test_bands_bound_a_fire(monkeypatch, calls_to):
-    def by_bands_alone(start, cores):
-        if bands.BandBound.applies(start.sums):
-            bound = bands.BandBound(start.sums, start.radius)
-            for _ in range(12):
-                bound.step()
-
-    monkeypatch.setattr(schedule, "_SMALL_CELLS", 0)
-    monkeypatch.setattr(schedule, "_branch_on_cores", by_bands_alone)
-    monkeypatch.setattr(bands, "_CALM_BANDS", 3)
-    calls_to(bands.BandBound, "_branch")
-    for one in cases("fire", 14):
-        one.check(one.solve(), exact=False)
-
-
-def test_bands_and_cores_take_turns(monkeypatch, calls_to):
-    for name, value in (("_SMALL_CELLS", 0), ("_FEW_COLUMNS", 0), ("_BAND_STEPS", 2)):
-        monkeypatch.setattr(schedule, name, value)
-    calls_to(bands.BandBound, "step")
-    check_exact("fire", 12)
 
 
 @pytest.mark.parametrize("steps", [1, 150])

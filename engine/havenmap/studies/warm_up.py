@@ -1,5 +1,6 @@
 """Compile every inner loop ahead of need. Compiled code is cached, so later calls are quick."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,20 @@ from havenmap.region._chains import contract
 from havenmap.region.places import Places
 from havenmap.region.travel import StraightTravel
 from havenmap.solvers.capacity._moves import fill
-from havenmap.solving import solve
+from havenmap.solvers.median import _lists
+from havenmap.solvers.search import Search
+from havenmap.solvers.sums.band_branching import BandBranching
+from havenmap.solvers.sums.held_rows import Sums
+from havenmap.solving import make_task, solve
+
+
+def _branch_once(region: Region) -> None:
+    """Take the steps that so small a problem would be solved without."""
+    search = Search(make_task(region, models.Fire(), 3), 0, lambda: math.inf)
+    search.offer(search.layout)
+    search.run(lambda search: BandBranching(Sums(search), 0.0).run(1))
+    lists, some = _lists.around(region.matrix, search.layout), np.ones(len(region.sites))
+    _lists.best_ball(lists, some, some)
 
 
 def warm_up(**watchers: Any) -> None:
@@ -27,6 +41,7 @@ def warm_up(**watchers: Any) -> None:
     contract(few, few, np.zeros(3), np.zeros(0, dtype=bool))
     walk(few[:0], np.zeros(0), few, np.zeros(3))
     fill(xy, xy[:, 0].copy(), np.ones(2), few, indices(range(40)))
+    _branch_once(region)
     for model in (
         models.AlphaClosest(),
         models.PMedian(capacity=14),

@@ -12,6 +12,7 @@ from havenmap.parallel import both
 from havenmap.solvers.median import _lists
 from havenmap.solvers.median._ascent import Pace
 from havenmap.solvers.median.nodes import Expansion, Node, Problem
+from havenmap.solvers.promise import Promise
 from havenmap.solvers.search import Search, just_below
 
 _ROOT_PACE = Pace(steps=150, length=1.0, patience=25, momentum=0.9, memory=0.99)
@@ -19,7 +20,6 @@ _ROOT_SLICES, _LEAST_LENGTH = 12, 2e-3
 _BATCH = 8  # nodes between two looks at the best layout
 _EAGER_NODES = 64  # after these, swaps and dives come only when the tree has doubled
 _NODES_PER_ROW, _MOST_BYTES = 10, 400_000_000  # beyond these, the MILP takes over
-_LEAST_GAIN = 1e-3  # of a branch's stake; it keeps a product of gains from vanishing
 _FINEST_GRAIN, _ON_GRAIN = 1e-7, 1e-12  # shares of the value, and of a cost
 _GRAIN_SAMPLE, _GRAIN_USED = 200, 0.99
 
@@ -53,9 +53,7 @@ class Tree:
         self.layout, self.value = layout, problem.total(layout)
         self.nodes, self._serials = 0, itertools.count()
         self.heap = [(0.0, next(self._serials), problem.root(0.0, problem.by_column[layout].min(axis=0)))]
-        # Per column, what the two branches on its balls have gained for their stake.
-        self._gains = np.full((2, problem.lists.width), np.nan)
-        self._promise = np.ones(problem.lists.width)
+        self._promise = Promise(problem.lists.width)
 
     @property
     def target(self) -> float:
@@ -87,27 +85,19 @@ class Tree:
         self.offer(self.problem.improved(self.problem.likeliest(root.state, found.shares)))
         return pace._replace(length=found.length)
 
-    def _learn(self, nodes: list[Node], expansions: list[Expansion]) -> None:
-        for node, expansion in zip(nodes, expansions, strict=True):
-            if node.branch is not None:
-                at = int(node.branch.serves), node.branch.column
-                gain = max(0.0, expansion.bound - node.bound) / node.branch.stake + _LEAST_GAIN
-                self._gains[at] = np.nanmean([self._gains[at], gain])
-        means = np.sqrt(self._gains.prod(axis=0))
-        if (tried := ~np.isnan(means)).any():
-            self._promise = np.sqrt(np.where(tried, means, means[tried].mean()))
-
     def _expand_all(self, nodes: list[Node]) -> list[Expansion]:
-        return [self.problem.expand(node, self.target, self._promise) for node in nodes]
+        factors = self._promise.factors()
+        return [self.problem.expand(node, self.target, factors) for node in nodes]
 
-    def branch(self, two_cores: bool = True) -> list[Ints]:
+    def branch(self) -> list[Ints]:
         """Expand the nodes with the lowest bounds. Return their layouts, the best first."""
         nodes = [heapq.heappop(self.heap)[2] for _ in range(min(_BATCH, len(self.heap)))]
         halves = (
             partial(self._expand_all, half) for half in (nodes[: len(nodes) // 2], nodes[len(nodes) // 2 :])
         )
-        first, second = both(*halves) if two_cores else (half() for half in halves)
-        self._learn(nodes, first + second)
+        first, second = both(*halves)
+        for node, expansion in zip(nodes, first + second, strict=True):
+            self._promise.credit(node.branch, expansion.bound - node.bound)
         self.nodes += len(nodes)
         for child in itertools.chain.from_iterable(one.children for one in first + second):
             heapq.heappush(self.heap, (child.bound, next(self._serials), child))

@@ -14,6 +14,7 @@ from havenmap._arrays import Array, Floats, Ints
 from havenmap.solvers.median import _lists, _swaps
 from havenmap.solvers.median._ascent import Ascent, Pace, ascend
 from havenmap.solvers.median._lists import BARRED, FREE, OPEN, Lists
+from havenmap.solvers.promise import Branch
 
 _PACE = Pace(steps=150, length=0.5, patience=15, momentum=0.85, memory=0.97, overshoot=2e-5)
 _DIVE_PACE = Pace(steps=250, length=0.2, patience=15, momentum=0.85, memory=0.99)
@@ -25,14 +26,6 @@ _SWEEPS = 5  # over all columns, in the swaps that improve a layout
 _FAR = 1e290
 
 
-class Branch(NamedTuple):
-    """What made a node, so that its gain can be credited."""
-
-    column: int  # the last one in use within the ball
-    stake: float
-    serves: bool  # whether the row is served within the ball
-
-
 class Node(NamedTuple):
     """Some layouts, of which none costs less than `bound`."""
 
@@ -40,7 +33,7 @@ class Node(NamedTuple):
     state: Array  # per column
     reach: Array  # per row, the place in its list before which it is served
     prices: Floats
-    branch: Branch | None = None
+    branch: Branch | None = None  # its place is the last column in use within the ball
 
 
 class Expansion(NamedTuple):
@@ -118,8 +111,8 @@ class Problem:
         reach[row] = places[end]
         barred[lists.columns[lists.starts[row] : end]] = BARRED
         return [
-            node._replace(state=barred, branch=Branch(column, stake, serves=False)),
-            node._replace(reach=reach, branch=Branch(column, stake, serves=True)),
+            node._replace(state=barred, branch=Branch(column, stake, opens=False)),
+            node._replace(reach=reach, branch=Branch(column, stake, opens=True)),
         ]
 
     def expand(self, node: Node, target: float, promise: Floats) -> Expansion:

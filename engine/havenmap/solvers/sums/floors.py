@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from havenmap._arrays import Bools, Floats
 from havenmap.parallel import both
 from havenmap.solvers.covering.narrowing import bisect, minimise, side_problem
 from havenmap.solvers.highs import Program, center_variables
@@ -18,6 +19,12 @@ _ALL_BUT_CERTAIN = 7.0  # the hazard at which the chance of silence is below a t
 _LOW_LEVELS = np.array([0.9, 0.75, 0.5])  # coarse levels below that, as shares of it
 
 
+def strandable(costs: Floats) -> Bools:
+    """For each row that can reach few columns, the others."""
+    missing = np.isinf(costs)
+    return missing[missing.mean(axis=1) > _MOSTLY_UNREACHABLE]
+
+
 def shared_floor(sums: Sums) -> Search:
     """Bound a sum over many groups by the p-center value of the rows that nearly all of them hold.
 
@@ -25,10 +32,8 @@ def shared_floor(sums: Sums) -> Search:
     """
     exact, costs = sums.exact, sums.pool.costs
     wide = exact.weight >= NEARLY_ALL
-    strandable = np.isinf(costs[~wide])
-    strandable = strandable[strandable.mean(axis=1) > _MOSTLY_UNREACHABLE]
     rows, share = (
-        np.vstack([costs[wide], np.where(strandable, np.inf, 0)]),
+        np.vstack([costs[wide], np.where(strandable(costs[~wide]), np.inf, 0)]),
         exact.weight.min(where=wide, initial=1),
     )
     passing_on = (lambda bound: sums.search.raise_bound(share * bound)) if wide.any() else None
@@ -65,14 +70,11 @@ def _least_hazard(sums: Sums, level: float, nodes: int) -> float:
 
 def _levels(sums: Sums, radius: float, steps: int) -> list[float]:
     """Distances up to the radius that are worth a floor. Coarse ones come first, for an early bound."""
-    costs, trips = sums.pool.costs, sums.trips(sums.search.layout)
-    distances = np.unique(costs[costs <= radius])
+    distances = np.unique(sums.pool.costs[sums.pool.costs <= radius])
     if not len(distances):
         return []
     # Below the level where the best layout's own trips are all but certain, finer floors gain nothing.
-    order = np.argsort(-trips, kind="stable")
-    certain = int(np.searchsorted(sums.hazard[order].cumsum(), _ALL_BUT_CERTAIN))
-    low = float(trips[order[min(certain, len(order) - 1)]])
+    low = sums.distance_with(_ALL_BUT_CERTAIN)
     wanted = np.r_[np.linspace(min(low, radius), radius, steps), _LOW_LEVELS * low]
     levels = np.unique(distances[np.minimum(np.searchsorted(distances, wanted), len(distances) - 1)])
     numbers = np.arange(1, len(levels) + 1)

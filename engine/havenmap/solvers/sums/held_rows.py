@@ -97,6 +97,13 @@ class Sums:
         """Each row's -ln(1 - q), which adds up where probabilities of silence multiply."""
         return -np.log1p(-np.minimum(self.exact.weight, -np.expm1(-_CERTAIN)))
 
+    def distance_with(self, hazard: float) -> float:
+        """The longest trip of the best layout such that the rows from there on have this much hazard."""
+        trips = self.trips(self.search.layout)
+        order = np.argsort(-trips, kind="stable")
+        enough = int(np.searchsorted(self.hazard[order].cumsum(), hazard))
+        return float(trips[order[min(enough, len(order) - 1)]])
+
     def value(self, objective: _objective.Objective, trips: Floats) -> float:
         """An objective's value for given distances."""
         return _objective.value(

@@ -1,16 +1,20 @@
 """How the searches for probabilistic, stratified and fire take turns."""
 
 import itertools
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from havenmap.solvers.covering.narrowing import side_problem
 from havenmap.solvers.search import Search
 from havenmap.solvers.sums import floors
-from havenmap.solvers.sums.bands import BandBound
+from havenmap.solvers.sums.band_branching import BandBranching
+from havenmap.solvers.sums.bands import Bands
 from havenmap.solvers.sums.core_branching import CoreBranching, Ladder
+from havenmap.solvers.sums.hazards import HazardBound
 from havenmap.solvers.sums.held_rows import Sums
 from havenmap.solvers.sums.local_search import LocalSearch
+from havenmap.solvers.sums.profiles import Profiles
 from havenmap.solvers.sums.radius_branching import RadiusBranching
+from havenmap.solvers.sums.truncation import TruncatedBound
 
 _FEW_GROUPS = 30  # up to here, each group is worth a floor and a branch of its own
 _SMALL_CELLS, _SMALL_WORK = 3000, 3e7  # core branching usually ends so small a problem within this work
@@ -21,14 +25,20 @@ _FIRST_ROUNDS = 25  # at most, before any bound is sought
 _EAGER_TURNS = 3  # in which local search gets its usual patience whatever the size
 _QUICK_LEVELS, _LEVELS = 12, 24  # of chance floors
 _FLOOR_NODES = (0, 200)  # for each chance floor in the first turns: the LP, and then a little branching
-# Bands of distance bound a sum over many groups. Core branching goes first on few columns, and has every
-# turn once the bound is this share of the value. Until then it has one in so many.
-_BAND_STEPS, _FEW_COLUMNS, _CORES_MAY_FINISH, _CORE_TURNS = 8, 100, 0.96, 4
+# Where a relaxation applies, core branching has every turn only on few columns, or once the bound is this
+# share of the value. Until then it has one in so many.
+_FEW_COLUMNS, _CORES_MAY_FINISH, _CORE_TURNS = 100, 0.985, 6
+_RELAXATION_WORK, _FEW_COLUMNS_SHARE = 7e8, 0.25  # in the first turn
 _RADIUS_NODES = 1000  # between runs of local search
 # Core branching's work in the first turn. It has little hope on a large map, so there it gets less.
 _TURN_WORK, _FULL_WORK_CELLS, _MOST_GROWTH = 1e9, 1e6, 8
 # The ladder's share of that work: large while the bound is below `_WIDE_GAP` of the value, and small after.
 _WIDE_GAP, _WIDE_SHARE, _NARROW_SHARE = 0.88, 2, 0.15
+
+
+class _Relaxation(Protocol):
+    def run(self, work: float) -> None:
+        """Raise the search's bound for a while. A unit of work takes about a nanosecond."""
 
 
 class _Start(NamedTuple):
@@ -70,26 +80,40 @@ def _branch_on_radii(start: _Start) -> None:
         start.local.run(_SHORT)
 
 
+def _relaxations(start: _Start) -> list[_Relaxation]:
+    """The searches whose bounds rise steadily, as far as they suit the problem."""
+    sums, _, radius = start
+    if not sums.exact.expected:
+        return [BandBranching(sums, radius)] if Bands.applies(sums) else []
+    found: list[_Relaxation] = [HazardBound(sums, radius)] if HazardBound.applies(sums) else []
+    return found + ([TruncatedBound(sums)] if TruncatedBound.applies(sums) else [])
+
+
 def _branch_on_cores(start: _Start, cores: CoreBranching) -> None:
-    """Alternate floors, branching and local search, giving each more work every time round."""
+    """Alternate bounds, core branching and local search, giving each more work every time round."""
     sums, local, radius = start
-    search, ladder = sums.search, Ladder(sums)
-    bands = BandBound(sums, radius) if not sums.exact.expected and BandBound.applies(sums) else None
+    search, ladder, relaxations = sums.search, Ladder(sums), _relaxations(start)
+    floor_nodes, core_turns = iter(_FLOOR_NODES if sums.exact.expected else ()), 0
     for turn in itertools.count():
-        if bands is not None and (turn or len(sums.by_column) > _FEW_COLUMNS):
-            for _ in range(_BAND_STEPS):
-                bands.step()
-            if search.bound < _CORES_MAY_FINISH * search.value and (turn + 1) % _CORE_TURNS:
-                local.run(_SHORT)
-                continue
-        cells = sums.pool.costs.size
-        if sums.exact.expected and turn < len(_FLOOR_NODES):
-            floors.chance_floors(sums, radius, _LEVELS, _FLOOR_NODES[turn])
-        work = _TURN_WORK * min(1, _FULL_WORK_CELLS / cells) * min(turn + 1, _MOST_GROWTH)
-        if cores.fits:
-            if cores.run(work):
+        cells, before, few_columns = sums.pool.costs.size, search.value, len(sums.by_column) <= _FEW_COLUMNS
+        for relaxation in relaxations:
+            relaxation.run(
+                _RELAXATION_WORK * min(turn + 1, _MOST_GROWTH) * (_FEW_COLUMNS_SHARE if few_columns else 1)
+            )
+        if search.value < before:
+            local.start_from(search.layout)
+        may_finish = few_columns or search.bound >= _CORES_MAY_FINISH * search.value
+        if not relaxations or may_finish or (turn + 1) % _CORE_TURNS == 0:
+            if (nodes := next(floor_nodes, None)) is not None:
+                floors.chance_floors(sums, radius, _LEVELS, nodes)
+            core_turns += 1
+            work = _TURN_WORK * min(1, _FULL_WORK_CELLS / cells) * min(core_turns, _MOST_GROWTH)
+            if cores.fits and cores.run(work):
                 return
-            ladder.climb(work * (_WIDE_SHARE if search.bound < _WIDE_GAP * search.value else _NARROW_SHARE))
+            if cores.fits and (few_columns or not relaxations):
+                ladder.climb(
+                    work * (_WIDE_SHARE if search.bound < _WIDE_GAP * search.value else _NARROW_SHARE)
+                )
         local.run(_USUAL if turn < _EAGER_TURNS or cells > _LARGE_CELLS else _SHORT)
 
 
@@ -98,6 +122,8 @@ def minimise(search: Search) -> None:
     start = _start(search)
     sums, cores = start.sums, CoreBranching(start.sums)
     small = sums.pool.costs.size <= _SMALL_CELLS
+    if sums.exact.expected and not small and HazardBound.applies(sums):
+        Profiles(sums, start.radius).least_hazards()  # an early bound
     start.local.run(_SHORT if small else _USUAL, most=_FIRST_ROUNDS)
     if small and cores.run(_SMALL_WORK):
         return
