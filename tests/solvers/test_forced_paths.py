@@ -84,8 +84,20 @@ def test_lazy_rows_in_ball_branching(monkeypatch, calls_to):
 
 def test_separated_rows_for_two_nearest(monkeypatch, calls_to):
     monkeypatch.setattr(trip_rows, "_HELD_CELLS", 0)
+    monkeypatch.setattr(trip_rows, "_LISTED_CELLS", 0)
     calls_to(trip_rows._SummedTrips, "violated", lambda self, _: self.alpha == 2)
     check_exact("alpha-closest", 12)
+
+
+@pytest.mark.parametrize("alpha", [2, 3, 4, 5])
+def test_listed_rows_for_summed_trips_admit_every_layout_within_the_limit(alpha):
+    random = np.random.default_rng(alpha)
+    layouts = np.array([one for one in itertools.product((0, 1), repeat=10) if sum(one) >= alpha])
+    for costs in (*random.random((20, 1, 10)), *random.integers(0, 6, (20, 1, 10)) * 1.0):
+        totals = np.sort(np.where(layouts, costs, np.inf), axis=1)[:, :alpha].sum(axis=1)
+        limit = random.choice(totals) * (1 + 1e-12)
+        matrix, least = trip_rows._SummedTrips(costs, alpha, limit).listed()
+        assert (layouts[totals <= limit] @ matrix.T >= least).all()
 
 
 def test_the_lp_and_the_milp_of_set_cover(monkeypatch, calls_to):

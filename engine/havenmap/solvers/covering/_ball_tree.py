@@ -39,17 +39,18 @@ class Request(NamedTuple):
     nearest: Ints  # per site, the columns from near to far
     p: int
     exactly: bool  # whether fewer than p columns will not do
+    cuts_at_nodes: bool  # or at the root alone
 
 
 @in_place
 def _bound_node(
-    lp: Lp, basis: Basis, tree: Tree, pool: Pool, cutoff: float, slack: Array
+    lp: Lp, basis: Basis, tree: Tree, pool: Pool, cutoff: float, slack: Array, cuts: bool
 ) -> tuple[Status, float]:
     """Solve the node's LP, and add cuts for as long as they pay."""
     at_root = tree.tally["depth"] == 0
     worthwhile = _ROOT_WORTHWHILE if at_root else _WORTHWHILE
     status, value = solve_with_pool(lp, basis, tree, pool, cutoff, slack)
-    for _ in range(_ROOT_ROUNDS if at_root else _ROUNDS):
+    for _ in range(_ROOT_ROUNDS if at_root else _ROUNDS * cuts):
         if status != Status.SOLVED or not add_cuts(lp, basis, tree, pool):
             break
         before = value
@@ -137,7 +138,7 @@ def search(
         if request.exactly and lp.upper.sum() < request.p:  # too few columns are left to open p
             status, value = Status.CUT_OFF, 0.0
         else:
-            status, value = _bound_node(lp, basis, tree, pool, cutoff, slack)
+            status, value = _bound_node(lp, basis, tree, pool, cutoff, slack, request.cuts_at_nodes)
         if status == Status.UNFINISHED or tally["depth"] == len(tree.pinned):
             return Outcome.STUCK
 

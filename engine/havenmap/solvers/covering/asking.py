@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from havenmap.parallel import both
 from havenmap.solvers.covering.questions import ANY_ROUTE, NO, UNDECIDED, Answer, Problem, Question
-from havenmap.solvers.search import Finished, Search
+from havenmap.solvers.search import Finished, Search, just_below
 
 # Efforts of local search, in passes over the question's matrix.
 BRIEF, STEADY, LONG = 150, 3_000, 25_000
@@ -27,7 +27,9 @@ class _Race:
     """
 
     search: Search
+    problem: Problem
     question: Question
+    limit: float
 
     def __post_init__(self) -> None:
         self._seed = self.search.seed()
@@ -47,11 +49,24 @@ class _Race:
             self._highs_outranked.set()
         return answer
 
+    def _improve_reserve(self) -> None:
+        """Under a question that only raises the bound, look for a better layout in case time runs out."""
+        search = self.search
+        while not self._highs_outranked.is_set():
+            limit = just_below(min(search.value, search.reserve.value))
+            answer = self.problem.at(limit, search).hunt(search, LONG, self._seed, self._highs_outranked)
+            if not answer.found or not within(search.offer(answer.layout, reserve=True), limit):
+                return
+
     def _help(self) -> None:
-        self._hunted = self.question.hunt(self.search, LONG, self._seed, self._over)
+        is_top = self.limit >= min(ANY_ROUTE, just_below(self.search.value))
+        self._hunted = self.question.hunt(self.search, LONG if is_top else STEADY, self._seed, self._over)
         if self._hunted.found:
             self._over.set()
-        elif not self._highs_outranked.is_set():
+            return
+        if not is_top:
+            self._improve_reserve()
+        if not self._highs_outranked.is_set():
             self._settled = self._reported(self.question.settle(self.search, self._highs_outranked))
 
     def run(self) -> Answer:
@@ -64,7 +79,8 @@ class _Race:
         return answers[0]
 
 
-def _answer(search: Search, question: Question, passes: float, prove: bool) -> Answer:
+def _answer(search: Search, problem: Problem, limit: float, passes: float, prove: bool) -> Answer:
+    question = problem.at(limit, search)
     answer = question.hunt(search, BRIEF, search.seed())
     if not answer.decided:
         answer = question.probe(search)
@@ -72,7 +88,7 @@ def _answer(search: Search, question: Question, passes: float, prove: bool) -> A
         return answer
     search.check()
     if prove:
-        return _Race(search, question).run()
+        return _Race(search, problem, question, limit).run()
     return question.hunt(search, passes, search.seed()) if passes > BRIEF else UNDECIDED
 
 
@@ -80,7 +96,7 @@ def reach(search: Search, problem: Problem, limit: float, passes: float = BRIEF,
     """Try for a layout within the limit. A proof that there is none raises the bound."""
     while True:
         search.check()
-        answer = _answer(search, problem.at(limit, search), passes, prove)
+        answer = _answer(search, problem, limit, passes, prove)
         if answer is NO:
             search.raise_bound(math.inf if limit >= ANY_ROUTE else problem.above(limit))
         if not answer.found:

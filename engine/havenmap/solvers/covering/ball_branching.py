@@ -50,10 +50,14 @@ class BallBranching:
         required: Ints,
         exactly: bool = False,
         violated: Callable[[Floats], Rows] | None = None,
+        cuts_at_nodes: bool = True,
     ) -> None:
         width = rows.shape[1]
         room = _working_rows(width, p)
-        self._request, self._violated = Request(np.ascontiguousarray(nearest), p, exactly), violated
+        self._request, self._violated = (
+            Request(np.ascontiguousarray(nearest), p, exactly, cuts_at_nodes),
+            violated,
+        )
         self._pool = _pool_of(np.zeros((CUT_ROOM, width), np.int8), np.zeros(CUT_ROOM))
         self._add(Rows(rows, least))
         cost = np.random.default_rng(0).uniform(1, 1 + _COST_SPREAD, size=(width,))

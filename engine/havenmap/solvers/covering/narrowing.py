@@ -12,7 +12,8 @@ from havenmap.solvers.pool import RowPool, on_demand
 from havenmap.solvers.search import Search, just_below
 
 # All of these are shares of the value in hand.
-_WIDE_GAP = 0.93  # with the bound below this, raising it comes before the last proof
+_WIDE_GAP = 0.93  # with the bound below this, a question halves the gap
+_LEAST_RUNG = 0.008
 _LAST_STEP = 0.002  # in a narrower interval, ask for any improvement at all
 _EASIER = (0.92, 0.75)  # questions that a quick bound can often refute, after one that it could not
 _WORTH_ASKING = 0.95  # an easier question is asked only if the bound is below this share of it
@@ -21,6 +22,7 @@ _NARROW = 0.02  # an interval that is left to one question at its top
 _FIRST_PROBE, _PROBE_RETREAT = 0.9, 0.1  # quick bounds usually end a little below the best value
 _QUICK_BOUND_GOAL = 0.995  # on many columns, quick bounds stop this near to an undecided question
 
+_RUNG, _LAST_RUNG = 0.25, 0.7  # shares of the gap; a rung that would pass the second goes to the top
 _MOST_UNDECIDED = 4  # probes, before quick bounds are given up
 _MANY_COLUMNS = 5000  # with more, a proof is unlikely
 
@@ -131,6 +133,15 @@ def thorough(search: Search, problem: Problem) -> None:
     _descend(search, problem, 3 * STEADY)
 
 
+def _next_limit(search: Search) -> float:
+    """The last proof may take too long, so climb towards it. Each rung costs a few times the one before."""
+    gap = search.value - search.bound
+    rise = (
+        gap / 2 if search.bound < _WIDE_GAP * search.value else max(_RUNG * gap, _LEAST_RUNG * search.value)
+    )
+    return search.bound + rise if rise < _LAST_RUNG * gap else just_below(search.value)
+
+
 def minimise(search: Search, problem: Problem) -> None:
     """The exact method."""
     _close_in(search, problem)
@@ -138,9 +149,7 @@ def minimise(search: Search, problem: Problem) -> None:
         _descend(search, problem)
     while not search.closed:
         before = (search.bound, search.value)
-        # The last proof may take too long, so secure a good bound first.
-        wide = search.bound < _WIDE_GAP * search.value
-        reach(search, problem, (search.bound + search.value) / 2 if wide else just_below(search.value))
+        reach(search, problem, _next_limit(search))
         if before == (search.bound, search.value):
             return
 

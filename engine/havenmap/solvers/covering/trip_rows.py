@@ -5,6 +5,7 @@ they cut off every layout that breaks the limit, and no other.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,10 @@ _HELD_CELLS = 150_000_000  # entries, of one byte, that listed rows may have
 _LARGEST_ENTRY = 100  # ball branching holds entries in one byte
 _SITES_PER_ROUND = 200  # the worst served get rows
 _LEAST_LEVELS, _CELLS_PER_LEVEL = 3, 15  # next-center's rows for a site, and the copies made of each
+# Summed trips: values of t for each site, from just above limit / α to a share of the limit.
+_LEVELS, _FEWEST_LEVELS, _LOWEST_LEVEL, _HIGHEST_LEVEL = 16, 4, 1.001, 0.8
+_ROUNDINGS = (3, 4, 5, 60)  # the right-hand sides that their rows are rounded to
+_LISTED_CELLS = 40_000_000
 
 
 class Rows(NamedTuple):
@@ -33,9 +38,17 @@ class Rows(NamedTuple):
 class Separator(ABC):
     """The rows of one question."""
 
+    cuts_at_nodes = True  # whether {0, ½} cuts pay for themselves below the root
+
     @abstractmethod
     def violated(self, point: Floats) -> Rows:
         """Rows that a point violates, the worst one for each site."""
+
+    def whole_rows(self, point: Floats) -> Rows:
+        """Rows with small whole coefficients that a layout violates."""
+        matrix, least = self.violated(point)
+        whole = (matrix == matrix.round()).all(axis=1) & (least == least.round())
+        return Rows(matrix[whole], least[whole])
 
     def listed(self) -> Rows | None:
         """Rows to branch on, if they and all later ones have small whole coefficients."""
@@ -98,8 +111,38 @@ def _closest_pair(costs: Floats, limit: float) -> Listed:
 class _SummedTrips(Separator):
     """Any α. For every t, the α nearest cost at least α t - Σ (t - dⱼ)⁺ yⱼ."""
 
+    cuts_at_nodes = False
+
     def __init__(self, costs: Floats, alpha: int, limit: float) -> None:
         self.costs, self.alpha, self.limit = costs, alpha, limit
+
+    def _rows_at(self, costs: Floats, level: float) -> Iterator[tuple[Array, int]]:
+        """A site's rows for one t. Those with small entries also give {0, ½} cuts."""
+        alpha, limit, near = self.alpha, self.limit, costs < level
+        for steps in _ROUNDINGS:  # the row of this class, scaled and rounded up
+            scale = (steps - 1 + _ROUNDING) / (alpha * level - limit)
+            yield np.clip(np.ceil((level - costs) * scale), 0, steps), steps
+        for count in range(1, alpha):  # with no more than this many nearer than t, one is very near
+            yield near * (1 + count * (count * costs + (alpha - count) * level <= limit)), count + 1
+        if 2 * level > limit:  # unless all are nearer than t, all but one leave room for t
+            yield near * (alpha - 1 + (costs + level <= limit)), alpha * (alpha - 1)
+
+    def _rows_of(self, costs: Floats, count: int) -> Rows:
+        """A site's rows for each rank, and for some values of t."""
+        alpha, limit = self.alpha, self.limit
+        rows = [(costs * (alpha - rank + 1) <= limit, rank) for rank in range(1, alpha + 1)]
+        levels = np.unique(costs[(alpha * costs > _LOWEST_LEVEL * limit) & (costs <= _HIGHEST_LEVEL * limit)])
+        for level in levels[np.linspace(0, len(levels) - 1, min(count, len(levels))).astype(int)]:
+            rows += self._rows_at(costs, level)
+        matrix, least = zip(*rows, strict=True)
+        return Rows(np.array(matrix, np.int8), np.array(least, float))
+
+    def listed(self) -> Rows | None:
+        count = min(_LEVELS, _LISTED_CELLS // (self.costs.size * (len(_ROUNDINGS) + self.alpha)))
+        if count < _FEWEST_LEVELS or self.alpha * (self.alpha - 1) >= _LARGEST_ENTRY:
+            return None
+        matrices, least = zip(*(self._rows_of(costs, count) for costs in self.costs), strict=True)
+        return Rows(np.vstack(matrices), np.concatenate(least))
 
     def violated(self, point: Floats) -> Rows:
         alpha, limit, used = self.alpha, self.limit, np.flatnonzero(point > _SLACK)

@@ -118,7 +118,8 @@ class _Question:
             self.task.p,
             self.task.required,
             exactly,
-            self._separator.violated,
+            self._separator.whole_rows,
+            self._separator.cuts_at_nodes,
         )
 
     def _relaxation_holds(self, search: Search) -> bool:
