@@ -1,6 +1,6 @@
 """Work on two cores."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -13,3 +13,9 @@ def both(first: Callable[[], First], second: Callable[[], Second]) -> tuple[Firs
     with ThreadPoolExecutor(1, thread_name_prefix="havenmap") as pool:
         other = pool.submit(second)
         return first(), other.result()
+
+
+def each(work: Callable[[First], Second], items: Sequence[First]) -> list[Second]:
+    """Do independent pieces of work on two cores, each taking the next one when it is free."""
+    with ThreadPoolExecutor(2, thread_name_prefix="havenmap") as pool:
+        return list(pool.map(work, items))

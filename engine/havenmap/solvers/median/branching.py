@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 
 from havenmap._arrays import Floats, Ints
-from havenmap.parallel import both
+from havenmap.parallel import each
 from havenmap.solvers.median import _lists
 from havenmap.solvers.median._ascent import Pace
-from havenmap.solvers.median.nodes import Expansion, Node, Problem
+from havenmap.solvers.median.nodes import Problem
 from havenmap.solvers.promise import Promise
 from havenmap.solvers.search import Search, just_below
 
@@ -85,23 +85,18 @@ class Tree:
         self.offer(self.problem.improved(self.problem.likeliest(root.state, found.shares)))
         return pace._replace(length=found.length)
 
-    def _expand_all(self, nodes: list[Node]) -> list[Expansion]:
-        factors = self._promise.factors()
-        return [self.problem.expand(node, self.target, factors) for node in nodes]
-
     def branch(self) -> list[Ints]:
         """Expand the nodes with the lowest bounds. Return their layouts, the best first."""
         nodes = [heapq.heappop(self.heap)[2] for _ in range(min(_BATCH, len(self.heap)))]
-        halves = (
-            partial(self._expand_all, half) for half in (nodes[: len(nodes) // 2], nodes[len(nodes) // 2 :])
+        expansions = each(
+            partial(self.problem.expand, target=self.target, promise=self._promise.factors()), nodes
         )
-        first, second = both(*halves)
-        for node, expansion in zip(nodes, first + second, strict=True):
+        for node, expansion in zip(nodes, expansions, strict=True):
             self._promise.credit(node.branch, expansion.bound - node.bound)
         self.nodes += len(nodes)
-        for child in itertools.chain.from_iterable(one.children for one in first + second):
+        for child in itertools.chain.from_iterable(one.children for one in expansions):
             heapq.heappush(self.heap, (child.bound, next(self._serials), child))
-        layouts = sorted((one.layout for one in first + second), key=self.problem.total)
+        layouts = sorted((one.layout for one in expansions), key=self.problem.total)
         self.offer(layouts[0])
         return layouts
 
@@ -137,7 +132,7 @@ def branch(search: Search, by_column: Floats) -> None:
         doubled = tree.nodes.bit_length() > before.bit_length()
         if not tree.done and doubled:
             starts = (tree.heap[0][2], tree.heap[len(tree.heap) // 2][2])
-            tree.offer(*both(*(partial(problem.dive, node, tree.value, search.halt) for node in starts)))
+            tree.offer(*each(partial(problem.dive, value=tree.value, halt=search.halt), starts))
         elif tree.nodes < _EAGER_NODES:
             tree.offer(problem.improved(layouts[0]))
         _report(search, tree)

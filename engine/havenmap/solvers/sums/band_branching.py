@@ -6,13 +6,12 @@ The nodes with the lowest bounds go first, so the search's bound rises steadily.
 import heapq
 import itertools
 import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from havenmap._arrays import Bools, Floats, Ints
-from havenmap.parallel import both
+from havenmap.parallel import each
 from havenmap.solvers.promise import Branch, Promise
 from havenmap.solvers.sums.bands import Bands, Limits, Relaxed, Start
 from havenmap.solvers.sums.held_rows import Sums
@@ -131,9 +130,6 @@ class BandBranching:
         )
         return _Expansion(self._children(rest, relaxed.start.point[: self.bands.width]), bound, relaxed.work)
 
-    def _expand_all(self, nodes: list[_Node]) -> list[_Expansion]:
-        return [self._expand(node) for node in nodes]
-
     def _learn(self, node: _Node) -> None:
         """Round a point at random, which offers a layout and takes in the rows that matter near it."""
         opened = np.maximum(node.start.point[: self.bands.width], _UNUSED)
@@ -146,9 +142,8 @@ class BandBranching:
         nodes = [
             heapq.heappop(self.heap)[2] for _ in range(min(_BATCH, len(self.heap), 2 + len(self.heap) // 4))
         ]
-        half = len(nodes) // 2
-        first, second = both(partial(self._expand_all, nodes[:half]), partial(self._expand_all, nodes[half:]))
-        for node, expansion in zip(nodes, first + second, strict=True):
+        expansions = each(self._expand, nodes)
+        for node, expansion in zip(nodes, expansions, strict=True):
             self._promise.credit(node.branch, expansion.bound - node.bound)
             if expansion.layout is not None:
                 self.sums.offer(expansion.layout)
@@ -158,7 +153,7 @@ class BandBranching:
         self._batches += 1
         if self.heap and (self._batches < _EAGER_BATCHES or self._batches % _LEARNING_STRIDE == 0):
             self._learn(self.heap[0][2])
-        return sum(one.work + _NODE_WORK for one in second)
+        return sum(one.work + _NODE_WORK for one in expansions) // 2
 
     def run(self, work: float) -> None:
         """Go on for some work."""

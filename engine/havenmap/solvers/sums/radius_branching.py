@@ -7,6 +7,7 @@ best value known limits every row's distance, and one covering question can rule
 import heapq
 import itertools
 import threading
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,15 +16,17 @@ from typing import NamedTuple
 import numpy as np
 
 from havenmap._arrays import Floats, Ints
-from havenmap.parallel import both
+from havenmap.parallel import each
 from havenmap.solvers.covering.cover import Cover
 from havenmap.solvers.covering.questions import Answer
 from havenmap.solvers.search import Finished, just_below
 from havenmap.solvers.sums import _objective
 from havenmap.solvers.sums.held_rows import Sums
 
-_BATCH = 8  # nodes for each core, between sharing out
+_BATCH = 16  # nodes between two looks at the best layout
 _PASSES = (30, 300, 5000)  # of local search, before each costlier way of deciding a node
+# A way that is not needed rests while it fails this often for each success, except in one batch in so many.
+_OPTIONAL_WAYS, _FAILURES, _RETRY_STRIDE = (2, 4), 12, 16
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,9 @@ class RadiusBranching:
 
     def __init__(self, sums: Sums) -> None:
         self.sums, self._serials = sums, itertools.count()
+        self._attempts: list[tuple[int, bool]] = []  # the way, and whether it decided
+        self._idle_ways: set[int] = set()
+        self._batches = 0
         costs, members = sums.pool.costs, sums.exact.members
         self._levels = [np.r_[np.unique(costs[rows]), np.inf] for rows in members.T]
         root = _Node(sums.floor.copy(), np.full(len(sums.floor), np.inf), sums.search.layout, None)
@@ -72,10 +78,10 @@ class RadiusBranching:
         return limits, float(low @ exact.group_weight + witness.max())
 
     def _decide(self, cover: Cover, prices: Floats, seed: int) -> Answer:
-        """Answer a node's question by the cheapest way that can."""
+        """Answer a node's question by the cheapest way that can, except those that have seldom helped."""
         search, never = self.sums.search, threading.Event()
         brief, steady, long = _PASSES
-        for attempt in (
+        ways = (
             partial(cover.hunt, search, brief, seed),
             partial(cover.branch, 1, prices),
             partial(cover.hunt, search, steady, seed + 1),
@@ -83,10 +89,20 @@ class RadiusBranching:
             partial(cover.hunt, search, long, seed + 2),
             partial(cover.explore, search, never),
             partial(cover.settle, search, never),
-        ):
-            if (answer := attempt()).decided:
-                return answer
+        )
+        for number, way in enumerate(ways):
+            if number not in self._idle_ways:
+                answer = way()
+                self._attempts.append((number, answer.decided))
+                if answer.decided:
+                    return answer
         raise Finished
+
+    def _review_ways(self) -> None:
+        """Between batches, so that timing has no say."""
+        counts, self._batches = Counter(self._attempts), self._batches + 1
+        seldom = {way for way in _OPTIONAL_WAYS if counts[way, False] > _FAILURES * (counts[way, True] + 1)}
+        self._idle_ways = seldom if self._batches % _RETRY_STRIDE else set()
 
     def _fitted(self, node: _Node, limits: Floats, seed: int) -> _Node | None:
         """The node with a layout within the limits, or None if there is no such layout."""
@@ -122,24 +138,19 @@ class RadiusBranching:
         below, above = self._halves(fitted, radii)
         return _Expansion([(bound, below), (max(bound, float(above.low @ weights)), above)])
 
-    def _expand_all(self, nodes: list[_Node], target: float, seed: int) -> list[_Expansion]:
-        return [self._expand(node, target, seed) for node in nodes]
-
     def run(self, nodes: int) -> bool:
         """Go on for some nodes, and return whether the search is complete."""
         search, queue = self.sums.search, self._queue
         while queue and nodes > 0:
             search.check()
-            batch = [heapq.heappop(queue).node for _ in range(min(2 * _BATCH, len(queue)))]
+            batch = [heapq.heappop(queue).node for _ in range(min(_BATCH, len(queue)))]
             target = just_below(search.value)
-            first, second = both(
-                *(partial(self._expand_all, batch[half::2], target, search.seed()) for half in (0, 1))
-            )
-            for children, layout in first + second:
+            for children, layout in each(partial(self._expand, target=target, seed=search.seed()), batch):
                 if layout is not None:
                     search.offer(layout)
                 for bound, child in children:
                     heapq.heappush(queue, _Queued(bound, next(self._serials), child))
+            self._review_ways()
             nodes -= len(batch)
             search.bound_improvements(queue[0].bound if queue else np.inf)
         return not queue

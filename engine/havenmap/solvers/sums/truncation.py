@@ -7,12 +7,11 @@ that one of the farthest rows calls. The programs that bound this chance find th
 
 import heapq
 import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from havenmap.parallel import both
+from havenmap.parallel import each
 from havenmap.solvers.sums.farthest_rows import FarthestRows, Result
 from havenmap.solvers.sums.held_rows import Sums
 
@@ -49,13 +48,10 @@ class TruncatedBound:
         fits = sums.by_column.size <= _MOST_CELLS and 0 < sums.search.value < math.inf
         return bool(sums.bounding.ceiling < _MATTERS and is_resolved and fits)
 
-    def _solve(self, intervals: list[_Interval]) -> list[Result]:
-        return [
-            FarthestRows(self.sums, *self.distances[[first, last]]).solve(
-                _FIRST_NODES * _GROWTH ** min(visits - 1, _MOST_VISITS) if visits else 0
-            )
-            for _, first, last, visits in intervals
-        ]
+    def _solve(self, interval: _Interval) -> Result:
+        _, first, last, visits = interval
+        nodes = _FIRST_NODES * _GROWTH ** min(visits - 1, _MOST_VISITS) if visits else 0
+        return FarthestRows(self.sums, *self.distances[[first, last]]).solve(nodes)
 
     def _parts(self, interval: _Interval, is_exact: bool) -> list[_Interval]:
         _, first, last, visits = interval
@@ -71,8 +67,7 @@ class TruncatedBound:
     def _step(self) -> float:
         """Work on two intervals, one on each core, and return about how much work it was."""
         taken = [heapq.heappop(self.intervals) for _ in range(min(2, len(self.intervals)))]
-        first, second = both(partial(self._solve, taken[:1]), partial(self._solve, taken[1:]))
-        for interval, (bound, layouts, is_exact) in zip(taken, first + second, strict=True):
+        for interval, (bound, layouts, is_exact) in zip(taken, each(self._solve, taken), strict=True):
             self.sums.offer(*layouts)
             if bound < self.search.value:
                 for part in self._parts(interval._replace(bound=max(interval.bound, bound)), is_exact):
