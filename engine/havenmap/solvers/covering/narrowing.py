@@ -3,6 +3,8 @@
 import threading
 from collections.abc import Callable
 
+import numpy as np
+
 from havenmap._arrays import Floats, Ints
 from havenmap.parallel import both
 from havenmap.solvers.covering.asking import BRIEF, STEADY, reach, strand_nobody, within
@@ -76,8 +78,9 @@ def _probe_upward(search: Search, problem: Problem, low: float, high: float) -> 
             search.raise_bound(low)
         elif answer.found:
             found.append(answer.layout)
-            is_full = len(answer.layout) == search.task.p
-            high = min(limit, search.task.score(answer.layout)) if is_full else limit
+            p = search.task.p  # the layout is filled up without a look at the other thread's best
+            full = np.r_[answer.layout, np.setdiff1d(np.arange(p), answer.layout)][:p]
+            high = min(limit, search.task.score(full))
         else:
             high = low if narrow else limit
             undecided += 1
@@ -112,7 +115,8 @@ def _take_quick_bounds(search: Search, problem: Problem) -> None:
             high = limit
 
 
-def _close_in(search: Search, problem: Problem) -> None:
+def close_in(search: Search, problem: Problem) -> None:
+    """Narrow the value down by what comes cheaply."""
     if isinstance(problem, RowCovering):
         bisect(search, problem)
     else:
@@ -129,7 +133,7 @@ def _descend(search: Search, problem: Problem, passes: float = STEADY) -> None:
 
 def thorough(search: Search, problem: Problem) -> None:
     """The heuristic on its own, with the effort that a proof would have had."""
-    _close_in(search, problem)
+    close_in(search, problem)
     _descend(search, problem, 3 * STEADY)
 
 
@@ -144,7 +148,7 @@ def _next_limit(search: Search) -> float:
 
 def minimise(search: Search, problem: Problem) -> None:
     """The exact method."""
-    _close_in(search, problem)
+    close_in(search, problem)
     if search.bound < _WIDE_GAP * search.value:
         _descend(search, problem)
     while not search.closed:
