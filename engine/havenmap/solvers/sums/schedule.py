@@ -3,6 +3,8 @@
 import itertools
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from havenmap.solvers.covering.narrowing import side_problem
 from havenmap.solvers.search import Search
 from havenmap.solvers.sums import floors
@@ -21,7 +23,8 @@ _SMALL_CELLS, _SMALL_WORK = 3000, 3e7  # core branching usually ends so small a 
 _LARGE_CELLS = 300_000  # beyond this, local search keeps finding gains for long
 # Patience of local search, in idle rounds.
 _SHORT, _USUAL, _LONG = 2, 6, 12
-_FIRST_ROUNDS = 25  # at most, before any bound is sought
+_FIRST_ROUNDS, _FIRST_CELLS = (3, 25), 1_200_000  # before any bound is sought: their range, and times cells
+_NEARLY_WHOLE = 0.85  # if the K rarest rows call this often, the full value's bound is worth having too
 _EAGER_TURNS = 3  # in which local search gets its usual patience whatever the size
 _QUICK_LEVELS, _LEVELS = 12, 24  # of chance floors
 _FLOOR_NODES = (0, 200)  # for each chance floor in the first turns: the LP, and then a little branching
@@ -85,8 +88,10 @@ def _relaxations(start: _Start) -> list[_Relaxation]:
     sums, _, radius = start
     if not sums.exact.expected:
         return [BandBranching(sums, radius)] if Bands.applies(sums) else []
-    found: list[_Relaxation] = [HazardBound(sums, radius)] if HazardBound.applies(sums) else []
-    return found + ([TruncatedBound(sums)] if TruncatedBound.applies(sums) else [])
+    found: list[_Relaxation] = [TruncatedBound(sums)] if TruncatedBound.applies(sums) else []
+    if HazardBound.applies(sums) and (not found or sums.bounding.ceiling > _NEARLY_WHOLE):
+        found.append(HazardBound(sums, radius))
+    return found
 
 
 def _branch_on_cores(start: _Start, cores: CoreBranching) -> None:
@@ -124,7 +129,9 @@ def minimise(search: Search) -> None:
     small = sums.pool.costs.size <= _SMALL_CELLS
     if sums.exact.expected and not small and HazardBound.applies(sums):
         Profiles(sums, start.radius).least_hazards()  # an early bound
-    start.local.run(_SHORT if small else _USUAL, most=_FIRST_ROUNDS)
+    start.local.run(
+        _SHORT if small else _USUAL, most=np.clip(_FIRST_CELLS // (sums.pool.costs.size + 1), *_FIRST_ROUNDS)
+    )
     if small and cores.run(_SMALL_WORK):
         return
     if _has_few_groups(sums):
