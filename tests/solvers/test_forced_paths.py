@@ -20,6 +20,7 @@ from havenmap.solvers.covering import (
     ball_branching,
     fewest_centers,
     narrowing,
+    relaxed_start,
     small_balls,
     trip_rows,
     wide_cover,
@@ -311,3 +312,15 @@ def test_set_cover_without_its_matrix(entries, monkeypatch, calls_to):
         fewest = next((p for p in sizes if one.optimum(p) < math.inf), None)
         plan = havenmap.solve(one.region, one.model, **one.request())
         assert plan.status == "infeasible" if fewest is None else plan.lower_bound <= fewest <= plan.objective
+
+
+def test_the_worst_fire_starts_from_the_second_nearest_shelter(monkeypatch, calls_to):
+    monkeypatch.setattr(relaxed_start, "_MANY_COLUMNS", 0)
+    calls_to(relaxed_start._RelaxedTask, "score")
+    check_exact("fire-worst", 12)
+
+
+def test_probes_that_need_fewer_centers_do_not_creep_down(monkeypatch):
+    monkeypatch.setattr(relaxed_start, "_MANY_COLUMNS", 0)
+    one = case("fire-worst", 53, size=12, twist=MIXED_TWISTS[53 % len(MIXED_TWISTS)])
+    one.check(one.solve())

@@ -32,6 +32,7 @@ class MinMax:
     """The largest, over rows, of the cheapest open column."""
 
     rows: "Floats | RowSource"
+    relaxed: "Callable[[], SeveralNearest | None] | None" = None  # makes a problem where no layout costs more
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,10 @@ def _run(search: Search, prove: bool) -> None:
     form = search.task.form
     if isinstance(form, forms.MinMax):
         small_balls.narrow(search, form)
+    if isinstance(form, forms.MinMax) and form.relaxed is not None:
+        from havenmap.solvers.covering import relaxed_start
+
+        relaxed_start.begin(search, form)
     if isinstance(form, forms.Backup) and form.costs.size > _SLOW_BOUND_CELLS:
         search.raise_bound(narrowing.side_problem(search, form.costs).bound)  # the first leg alone
     # Each branch imports its own compiled code, which keeps a small solve quick to start.

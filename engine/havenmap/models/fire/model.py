@@ -186,4 +186,5 @@ class FireWorst(Fire):
         return float(radii.max())
 
     def form(self, region: Region, columns: Ints) -> Form:
-        return MinMax(self._rows(region, columns))
+        rows = self._rows(region, columns)
+        return MinMax(rows, rows.second_nearest)

@@ -8,6 +8,7 @@ import numpy as np
 
 from havenmap._arrays import Bools, Floats, Ints, indices
 from havenmap.models.fire.evacuation import NO_FIRE, Evacuation
+from havenmap.models.forms import SeveralNearest
 
 
 class RowKey(NamedTuple):
@@ -44,6 +45,16 @@ class FireRows:
             keys += [RowKey(scenario, one.path[-1], way + at) for at, one in enumerate(exits)]
             way += len(exits)
         return keys
+
+    def second_nearest(self) -> SeveralNearest | None:
+        """If each shelter's zone may burn alone and traps nobody, the others need a second shelter."""
+        evacuation, size = self.evacuation, self.evacuation.graph.size
+        alone = [fire[0] for fire in evacuation.fires if len(fire) == 1]
+        if any(map(len, evacuation.trapped)) or len(np.intersect1d(self.zones, alone)) < len(self.zones):
+            return None
+        hosts = np.full(size, -1)
+        hosts[self.zones] = np.arange(len(self.zones))
+        return SeveralNearest(self.costs([RowKey(NO_FIRE, zone) for zone in range(size)]), 2, False, hosts)
 
     def binding(self, centers: Ints) -> tuple[list[RowKey], Floats]:
         radius, zones, ways = self.evacuation.radii(self.zones[centers])
