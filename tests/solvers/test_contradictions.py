@@ -13,6 +13,7 @@ from havenmap.solvers.covering import asking
 from havenmap.solvers.covering.cover import Cover
 from havenmap.solvers.covering.questions import NO, UNDECIDED, Answer
 from havenmap.solvers.highs import Outcome, Program
+from havenmap.solvers.median import branching
 from havenmap.solvers.median.relaxation import Medians
 from havenmap.solvers.search import Search
 from havenmap.solving import make_task
@@ -79,6 +80,7 @@ def test_a_tie_break_that_beats_a_proof(monkeypatch, withdrawn):
 def test_infeasible_from_a_program_that_admits_the_best_layout(monkeypatch, withdrawn, model, method):
     monkeypatch.setattr(Program, "solve", lambda *_, **__: Outcome("infeasible", None, math.inf, math.inf))
     monkeypatch.setattr(Medians, "ascend", lambda *_: None)
+    monkeypatch.setattr(branching, "applies", lambda *_: False)
     assert len(withdrawn(havenmap.read("example:valley"), model, 3, method=method).centers) == 3
 
 
@@ -87,7 +89,7 @@ def test_a_race_whose_two_sides_disagree(monkeypatch, contradictions):
     monkeypatch.setattr(Cover, "settle", lambda *_: NO)
     monkeypatch.setattr(Cover, "explore", lambda _, __, over: over.wait() and Answer.yes(np.array([1])))
     search = searching()
-    asking._Race(search, Cover(LINE.matrix <= 6, 1, np.arange(0), np.arange(0))).run()
+    asking._Race(search, None, Cover(LINE.matrix <= 6, 1, np.arange(0), np.arange(0)), math.inf).run()
     assert "ruled out" in contradictions.pop()
 
 

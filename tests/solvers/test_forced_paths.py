@@ -237,7 +237,7 @@ def test_branching_for_a_median(steps, listed, monkeypatch, calls_to):
     monkeypatch.setattr(branching, "_ROOT_SLICES", 0)
     monkeypatch.setattr(branching, "_NODES_PER_ROW", 10**6)
     monkeypatch.setattr(nodes.Problem, "improved", lambda _, layout: layout)
-    monkeypatch.setattr(nodes.Problem, "dive", lambda self, node, *_: self.likeliest(node.state, 0))
+    monkeypatch.setattr(nodes.Problem, "dive", lambda self, node, **_: self.likeliest(node.state, 0))
     calls_to(nodes.Problem, "expand", lambda _, node, **__: steps == 1 or node.branch is not None)
     check_exact("p-median", 14)
 
