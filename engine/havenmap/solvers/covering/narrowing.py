@@ -15,7 +15,8 @@ from havenmap.solvers.search import Search, just_below
 
 # All of these are shares of the value in hand.
 _WIDE_GAP = 0.93  # with the bound below this, a question halves the gap
-_LEAST_RUNG = 0.008
+_WIDE_TRIP_GAP = 0.88  # the same for trips that involve several centers, whose LP is weaker
+_LEAST_RUNG, _MOST_RUNG = 0.008, 0.0175
 _LAST_STEP = 0.002  # in a narrower interval, ask for any improvement at all
 _EASIER = (0.92, 0.75)  # questions that a quick bound can often refute, after one that it could not
 _WORTH_ASKING = 0.95  # an easier question is asked only if the bound is below this share of it
@@ -137,11 +138,14 @@ def thorough(search: Search, problem: Problem) -> None:
     _descend(search, problem, 3 * STEADY)
 
 
-def _next_limit(search: Search) -> float:
+def _next_limit(search: Search, problem: Problem) -> float:
     """The last proof may take too long, so climb towards it. Each rung costs a few times the one before."""
     gap = search.value - search.bound
+    is_wide = (
+        search.bound < (_WIDE_GAP if isinstance(problem, RowCovering) else _WIDE_TRIP_GAP) * search.value
+    )
     rise = (
-        gap / 2 if search.bound < _WIDE_GAP * search.value else max(_RUNG * gap, _LEAST_RUNG * search.value)
+        gap / 2 if is_wide else max(min(_RUNG * gap, _MOST_RUNG * search.value), _LEAST_RUNG * search.value)
     )
     return search.bound + rise if rise < _LAST_RUNG * gap else just_below(search.value)
 
@@ -153,7 +157,7 @@ def minimise(search: Search, problem: Problem) -> None:
         _descend(search, problem)
     while not search.closed:
         before = (search.bound, search.value)
-        reach(search, problem, _next_limit(search))
+        reach(search, problem, _next_limit(search, problem))
         if before == (search.bound, search.value):
             return
 
