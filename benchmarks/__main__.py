@@ -5,9 +5,10 @@ import json
 from functools import partial
 from typing import Any
 
-from benchmarks.cases import RESULTS, SUITES, shared
+from benchmarks.cases import RESULTS, shared
 from benchmarks.measuring import measure
 from benchmarks.responsiveness import WAITS
+from benchmarks.suites import SUITES
 from benchmarks.tables import write_tables
 from havenmap.studies.warm_up import warm_up
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import havenmap as hm
-from benchmarks.tables import markdown_table, replace_table
+from benchmarks.document import markdown_table, replace_table
 from havenmap.region.graph import Graph
 from havenmap.region.places import Places
 from havenmap.region.travel import GraphTravel, StraightTravel
@@ -72,8 +72,9 @@ def deadlines() -> Iterator[Deadline]:
         *(hm.PCenter(), hm.Probabilistic("q"), hm.Stratified("east>0.5,north>0.5"), hm.NextCenter()),
         *(hm.AlphaClosest(), hm.AlphaNeighbor(), hm.PMedian(), hm.MaxCover(10), hm.SetCover(15)),
     )
-    for p in (10, 1000):
-        yield Deadline("100,000 points", partial(points, 100_000), (hm.PCenter(), hm.Partial("q")), p)
+    without_matrix = (hm.PCenter(), hm.Partial("q"), hm.MaxCover(10), hm.SetCover(15), hm.PMedian())
+    yield Deadline("100,000 points", partial(points, 100_000), without_matrix, 10)
+    yield Deadline("100,000 points", partial(points, 100_000), without_matrix[:2], 1000)
     for p in (10, 500):
         yield Deadline("5,000 points", partial(points, 5000), others + fires, p)
     yield Deadline("100,000 by 250", partial(points, 100_000, 250), others, 10)
@@ -82,6 +83,8 @@ def deadlines() -> Iterator[Deadline]:
         yield Deadline(title, partial(points, sites, candidates), _with_room(sites, p), p)
     yield Deadline("3,000 sites, 100,000 road nodes", partial(on_roads, 3000, 317), others + fires, 10)
     yield Deadline("1,200 sites, 1,000,000 road nodes", partial(on_roads, 1200, 1000), others + fires, 10)
+    shelters = tuple(hm.Shelter(capacity=1100, measure=one) for one in ("worst", "average"))
+    yield Deadline("20,000 by 200, shelters", partial(points, 20_000, 200), shelters, 20)
     yield Deadline("1,000 points, method classic", partial(points, 1000), (hm.PCenter(),), 10, "classic")
 
 

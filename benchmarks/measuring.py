@@ -7,51 +7,19 @@ import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
-from typing import Any
-
-import numpy as np
 
 import havenmap as hm
 from benchmarks.cases import Case, region_of
+from benchmarks.peers import PEERS, Result
 from benchmarks.rescoring import rescored
-
-Result = dict[str, Any]
-
-
-def _by_spopt(region: hm.Region, case: Case) -> Result:
-    import pulp
-    from spopt.locate import PCenter, PMedian
-
-    began, column = time.perf_counter(), getattr(case.model, "weight", None)
-    if isinstance(case.model, hm.PCenter):
-        peer = PCenter.from_cost_matrix(region.matrix, p_facilities=case.p)
-    else:
-        weights = np.ones(len(region.sites)) if column is None else region.sites.numbers(column)
-        peer = PMedian.from_cost_matrix(region.matrix, weights, p_facilities=case.p)
-    left = max(1.0, case.seconds - (time.perf_counter() - began))
-    peer.problem.solve(pulp.HiGHS(msg=False, timeLimit=left, gapRel=0))
-    seconds = time.perf_counter() - began
-    centers = [
-        one
-        for one, opened in zip(region.candidates.ids, peer.fac_vars, strict=True)
-        if (opened.value() or 0) > 0.5
-    ]
-    proved = peer.problem.sol_status == pulp.LpSolutionOptimal
-    value = rescored(region, case.model, centers, None) if len(centers) == case.p else None
-    return {
-        "status": "optimal" if proved else "feasible",
-        "objective": value,
-        "centers": centers,
-        "seconds": seconds,
-    }
 
 
 def _measure(case: Case) -> Result:
     region = region_of(case)
-    if case.method == "spopt" or region.cells <= 1_000_000:
+    if case.method in PEERS or region.cells <= 1_000_000:
         region.matrix  # noqa: B018 - peers are handed the distances, so these are not timed
-    if case.method == "spopt":
-        return _by_spopt(region, case)
+    if case.method in PEERS:
+        return PEERS[case.method](region, case)
     began = time.perf_counter()
     try:
         plan = hm.solve(region, case.model, case.p, method=case.method, time_limit=case.seconds)

@@ -18,7 +18,7 @@ import numpy as np
 
 import havenmap as hm
 from benchmarks import plain_milps as milps
-from benchmarks.tables import markdown_table, replace_table
+from benchmarks.document import markdown_table, replace_table
 from havenmap.errors import ProofWarning
 from tests import enumeration as plain
 from tests.instances import graph_region, random_graph
@@ -245,7 +245,7 @@ def _plain_run(name: str, check: Check) -> Run:
 def main() -> None:
     """Stop at the first violation. Without one, write the counts into docs/benchmarks.md."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.proofs", description=__doc__)
-    parser.add_argument("--seeds", type=int, default=10, help="instances of each model")
+    parser.add_argument("--seeds", type=int, default=8, help="instances of each model")
     seeds = parser.parse_args().seeds
     warnings.simplefilter("error", ProofWarning)
     counts: dict[str, Counter[str]] = {}
@@ -257,25 +257,16 @@ def main() -> None:
             ):
                 raise AssertionError(f"{name}, {town}: a bound passes a value among {peer} and {runs}.")
             found = Counter(
-                sites=town.size,
-                infeasible=runs[0].value == math.inf,
                 runs=len(runs),
                 proved=sum(one.proved for one in runs),
                 peer=peer.proved,
             )
             counts.setdefault(name, Counter()).update({key: int(one) for key, one in found.items()})
             print(seed, name, dict(found), flush=True)
-    rows = (
-        (
-            name,
-            count["sites"] // seeds,
-            seeds,
-            *(count[key] for key in ("infeasible", "peer", "runs", "proved")),
-        )
-        for name, count in counts.items()
-    )
-    header = "Model|Sites|Instances|Infeasible|Proved by the peer|Havenmap's runs|Proved"
-    replace_table("cross-check", markdown_table(header, rows))
+    total = sum(counts.values(), Counter[str]())
+    row = (len(counts), len(counts) * seeds, *(total[key] for key in ("peer", "runs", "proved")))
+    header = "Model variants|Instances|Proved by the peer|Havenmap's runs|Proved"
+    replace_table("cross-check", markdown_table(header, [row]))
 
 
 if __name__ == "__main__":

@@ -10,8 +10,8 @@ from typing import Any
 
 import havenmap as hm
 from benchmarks import city
+from benchmarks.document import markdown_table, replace_table
 from benchmarks.measuring import peak_megabytes
-from benchmarks.tables import markdown_table, replace_table
 
 SITES, CANDIDATES = 20_000, 200
 

@@ -14,9 +14,9 @@ from typing import Any
 
 import havenmap as hm
 from benchmarks import city
+from benchmarks.document import markdown_table, replace_table
 from benchmarks.measuring import peak_megabytes
 from benchmarks.roads import alone
-from benchmarks.tables import markdown_table, replace_table
 from havenmap.studies.warm_up import warm_up
 
 _TOWNS = {

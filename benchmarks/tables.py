@@ -1,32 +1,30 @@
 """Write the results into docs/benchmarks.md, between each table's markers."""
 
+import csv
 import os
 import platform
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from statistics import geometric_mean, mean, median
 from typing import Any
 
-from benchmarks import cases
-from benchmarks.cases import Case
+from benchmarks import suites
+from benchmarks.cases import REAL_MAPS, Case
+from benchmarks.document import markdown_table, replace_table
+from benchmarks.peers import PEERS
 from benchmarks.responsiveness import WAITS
 
-DOCUMENT = Path(__file__).parents[1] / "docs/benchmarks.md"
+BEST_LAYOUTS = Path(__file__).with_name("best-layouts.csv")
 Results = dict[str, dict[str, Any]]
 Runs = list[tuple[Case, dict[str, Any]]]
 
 
-def markdown_table(header: str, rows: Iterable[Iterable[object]]) -> str:
-    """A table under a header whose titles are parted by bars."""
-    lines = [header.split("|"), ["---"] * (header.count("|") + 1), *rows]
-    return "\n".join("| " + " | ".join(str(cell).strip() for cell in line) + " |" for line in lines)
-
-
-def _runs(results: Results, *suites: Callable[[], Iterable[Case]]) -> Runs:
-    return [(case, results[case.key]) for suite in suites for case in suite()]
+def _runs(results: Results, *makers: Callable[[], Iterable[Case]]) -> Runs:
+    return [(case, results[case.key]) for suite in makers for case in suite()]
 
 
 def _seconds(value: float) -> str:
@@ -54,164 +52,213 @@ def machine(_: Results) -> str:
     )
 
 
+def _is_proved(result: dict[str, Any]) -> bool:
+    return bool(result["status"] == "optimal")
+
+
+def _excess(case: Case, result: dict[str, Any]) -> float:
+    """Over the reference, as a share of it. References other than p-median's are rounded to two decimals."""
+    if case.reference is None:
+        return 0.0
+    difference, rounding = (
+        result["objective"] - case.reference,
+        1e-9 if case.model.name == "p-median" else 0.0101,
+    )
+    return float(difference / case.reference) if abs(difference) > rounding else 0.0
+
+
+_PUBLISHED = {
+    "p-center, pmed1 to pmed40": suites.p_center,
+    "probabilistic, reference rows": suites.probabilistic,
+    "stratified, pmed1 to pmed40": suites.stratified,
+    "next-center, reference rows": suites.next_center_reference,
+    "next-center, the paper's larger set": suites.next_center,
+    "alpha-closest, the paper's set": suites.alpha_closest,
+    "fire, reference rows": suites.fire,
+    "p-median, pmed1 to pmed40": suites.p_median,
+    "p-median, pcb3038": suites.large_p_median,
+}
+
+
 def proofs(results: Results) -> str:
     """Proved counts."""
     rows = []
-    for title, suite in (
-        ("p-center, pmed1 to pmed40", cases.p_center),
-        ("probabilistic, reference rows", cases.probabilistic),
-        ("stratified, pmed1 to pmed10", lambda: list(cases.stratified())[:10]),
-        ("stratified, pmed1 to pmed40", cases.stratified),
-        ("next-center, reference rows", cases.next_center_reference),
-        ("next-center, the paper's larger set", cases.next_center),
-        ("alpha-closest, the paper's set", cases.alpha_closest),
-    ):
+    for title, suite in _PUBLISHED.items():
         runs = _runs(results, suite)
-        times = [result["seconds"] for _, result in runs if result["status"] == "optimal"]
-        worse = sum(
-            case.reference is not None and result["objective"] > case.reference + 0.0051
-            for case, result in runs
-        )
+        times = [result["seconds"] for _, result in runs if _is_proved(result)]
+        worse = sum(_excess(*run) > 0 for run in runs)
         rows.append(
-            (
-                title,
-                f"{len(times)} of {len(runs)}",
-                *map(_seconds, (median(times), max(times), sum(times))),
-                worse,
-            )
+            (title, f"{len(times)} of {len(runs)}", _seconds(median(times)), _seconds(max(times)), worse)
         )
-    return markdown_table("Set|Proved|Median|Slowest|Together|Worse than the reference", rows)
+    return markdown_table("Set|Proved|Median|Slowest|Worse than the reference", rows)
 
 
-def _listed(runs: Runs, memory: bool = False) -> str:
-    rows = (
-        (
-            case.problem,
-            _value(result["objective"]),
-            _outcome(result),
-            _seconds(result["seconds"]),
-            f"{result['peak_mb']:.0f} MB"
-            if memory and "peak_mb" in result
-            else ""
-            if memory
-            else _value(case.reference),
-        )
-        for case, result in runs
+def _listed(runs: Runs) -> str:
+    rows = ((case.problem, _value(result["objective"]), _with_cost(result)) for case, result in runs)
+    return markdown_table("Problem|Value|Outcome", rows)
+
+
+def _with_cost(result: dict[str, Any]) -> str:
+    memory = f", {result['peak_mb']:,.0f} MB" if "peak_mb" in result else ""
+    return _outcome(result) + (
+        "" if result["objective"] is None else f", {_seconds(result['seconds'])}{memory}"
     )
-    header = f"Problem|Value|Outcome|Time|{'Peak memory' if memory else 'Reference'}"
-    if memory or any(case.reference is not None for case, _ in runs):
-        return markdown_table(header, rows)
-    return markdown_table(header.rpartition("|")[0], (row[:-1] for row in rows))
-
-
-def medians(results: Results) -> str:
-    """How many are proved, after a check against the known totals."""
-    runs, totals = (
-        _runs(results, cases.p_median),
-        {row["instance"]: row["total"] for row in cases.reference("p-median")},
-    )
-    for case, result in runs:
-        if result["status"] == "optimal" and round(
-            result["objective"] * len(cases.region_of(case).sites)
-        ) != int(totals[case.instance]):
-            raise AssertionError(f"{case.key}: the optimum is not the known one.")
-    times = [result["seconds"] for _, result in runs if result["status"] == "optimal"]
-    row = (f"{len(times)} of {len(runs)}", *map(_seconds, (median(times), max(times), sum(times))))
-    return markdown_table("Proved|Median|Slowest|Together", [row])
 
 
 def unproved(results: Results) -> str:
     """What stayed open."""
-    runs = _runs(
-        results, cases.p_center, cases.probabilistic, cases.stratified, cases.next_center, cases.alpha_closest
-    )
-    return _listed([run for run in runs if run[1]["status"] != "optimal"])
+    return _listed([run for run in _runs(results, *_PUBLISHED.values()) if not _is_proved(run[1])])
 
 
 def improved(results: Results) -> str:
-    """Values below the reference, with their centers."""
-    runs = _runs(results, cases.alpha_closest, cases.probabilistic, cases.stratified)
+    """Count the values below their references, and write them with their centers to the data file."""
+    runs = [run for run in _runs(results, *_PUBLISHED.values(), suites.large_p_center) if _excess(*run) < 0]
+    with BEST_LAYOUTS.open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow(["problem", "best_before", "value", "outcome", "centers"])
+        for case, result in runs:
+            values = map(_value, (case.reference, result["objective"]))
+            writer.writerow([case.problem, *values, _outcome(result), " ".join(result["centers"])])
+    rows = []
+    for name in dict.fromkeys(case.model.name for case, _ in runs):
+        own = [run for run in runs if run[0].model.name == name]
+        proved, gain = sum(_is_proved(result) for _, result in own), -min(_excess(*run) for run in own)
+        rows.append((name, len(own), proved, f"{gain:.1%}"))
+    return markdown_table("Model|Problems|Proved|Largest gain", rows)
+
+
+def real_maps(results: Results) -> str:
+    """Each model on each map, with both numbers of centers."""
+    cells = defaultdict(list)
+    for case, result in _runs(results, suites.real_maps):
+        shown = f"proved, {_seconds(result['seconds'])}" if _is_proved(result) else f"{result['gap']:.1%}"
+        cells[", ".join(filter(None, (case.model.name, case.variant)))].append(shown)
+    header = "|".join(f"{name}, {p}" for name in REAL_MAPS.values() for p in (10, 20))
+    return markdown_table(f"Model|{header}", ([name, *row] for name, row in cells.items()))
+
+
+def large_p_center(results: Results) -> str:
+    """The worst of each point set."""
+    by_instance, rows = defaultdict(list), []
+    for case, result in _runs(results, suites.large_p_center):
+        by_instance[case.instance].append((case, result))
+    for name, runs in by_instance.items():
+        proved, gap = sum(_is_proved(result) for _, result in runs), max(result["gap"] for _, result in runs)
+        rows.append(
+            (name, f"{proved} of {len(runs)}", f"{max(_excess(*run) for run in runs):.2%}", f"{gap:.1%}")
+        )
+    return markdown_table("Points|Proved|Worst excess over the best known|Worst gap", rows)
+
+
+def _times_faster(own: Runs, peer: Runs) -> dict[str, str]:
+    """Per model, the geometric mean. A run of the peer that proved nothing counts as its limit."""
+    ratios, capped = defaultdict(list), set()
+    for (case, result), (_, other) in zip(own, peer, strict=True):
+        if not _is_proved(result):
+            raise AssertionError(f"{case.key}: without a proof, there is no time to compare.")
+        if not _is_proved(other):
+            capped.add(case.model.name)
+        elif abs(result["objective"] - other["objective"]) > 1e-6 * result["objective"]:
+            raise AssertionError(f"{case.key}: the two optima differ.")
+        ratios[case.model.name].append(
+            (other["seconds"] if _is_proved(other) else case.seconds) / result["seconds"]
+        )
+    return {name: f"{'over ' * (name in capped)}{geometric_mean(own):,.0f}" for name, own in ratios.items()}
+
+
+def _typical(runs: Runs, model: str) -> str:
+    return _seconds(
+        geometric_mean(min(one["seconds"], case.seconds) for case, one in runs if case.model.name == model)
+    )
+
+
+def spopt(results: Results) -> str:
+    """The ratios of a warm process and of a single command."""
+    warm, command, peer = (_runs(results, suites.spopt)[at::3] for at in range(3))
+    ratios = _times_faster(warm, peer), _times_faster(command, peer)
     rows = (
         (
-            case.problem,
-            _value(case.reference),
-            _value(result["objective"]),
-            _outcome(result),
-            " ".join(result["centers"]),
+            name,
+            _typical(peer, name),
+            _typical(warm, name),
+            ratios[0][name],
+            _typical(command, name),
+            ratios[1][name],
         )
-        for case, result in runs
-        if case.reference is not None and result["objective"] < case.reference - 0.0101
+        for name in ratios[0]
     )
-    return markdown_table("Problem|Best before|Now|Outcome|Centers", rows)
+    return markdown_table("Model|spopt|Warm process|Times faster|One command|Times faster", rows)
 
 
-def _side_by_side(runs: Runs, peer: str) -> str:
-    rows, ratios, capped = [], defaultdict(list), set()
-    for (case, own), (_, other) in zip(runs[::2], runs[1::2], strict=True):
-        proved = other["status"] == "optimal"
-        if proved and abs(own["objective"] - other["objective"]) > 1e-6 * own["objective"]:
-            raise AssertionError(f"{case.key}: the two optima differ.")
-        ratio = (other["seconds"] if proved else case.seconds) / own["seconds"]
-        ratios[case.model.name].append(ratio)
-        capped |= set() if proved else {case.model.name}
-        rows.append(
-            (
-                case.problem,
-                _seconds(own["seconds"]),
-                _seconds(other["seconds"]) if proved else f"capped at {case.seconds:g} s",
-                f"{'' if proved else '> '}{ratio:,.0f}",
+def formulations(results: Results) -> str:
+    """The ratios to the papers' methods."""
+    own, peer = (_runs(results, suites.formulations)[at::2] for at in range(2))
+    methods = {case.model.name: f"`{case.method}`" for case, _ in peer}
+    rows = (
+        (name, methods[name], _typical(peer, name), _typical(own, name), ratio)
+        for name, ratio in _times_faster(own, peer).items()
+    )
+    return markdown_table("Model|The paper's method|Its time|Havenmap|Times faster", rows)
+
+
+def fasterpam(results: Results) -> str:
+    """The heuristic peer against the known optima."""
+    rows = []
+    for title, suite in (("pmed1 to pmed40", suites.p_median), ("pcb3038", suites.large_p_median)):
+        own = _runs(results, suite)
+        peer = [(case, results[replace(case, method="fasterpam").key]) for case, _ in own]
+        for name, runs in (("FasterPAM", peer), ("Havenmap", own)):
+            excess, seconds = [_excess(*run) for run in runs], sum(one["seconds"] for _, one in runs)
+            proved = sum(_is_proved(one) for _, one in runs)
+            rows.append(
+                (
+                    title,
+                    name,
+                    f"{excess.count(0)} of {len(runs)}",
+                    proved,
+                    f"{max(excess):.2%}",
+                    _seconds(seconds),
+                )
             )
-        )
-    rows += [
-        (f"**{name}, geometric mean**", "", "", f"**{'> ' * (name in capped)}{geometric_mean(values):,.0f}**")
-        for name, values in ratios.items()
-    ]
-    return markdown_table(f"Problem|Havenmap|{peer}|Times faster", rows)
+    return markdown_table("Set|Method|At the optimum|Proved|Worst excess|Together", rows)
 
 
 def interactive(results: Results) -> str:
     """How far a short run is from the best known value."""
-    excess = defaultdict(list)
+    excess = {}
     for (case, long), (_, short) in zip(
-        _runs(results, cases.interactive_sources), _runs(results, cases.interactive), strict=True
+        _runs(results, suites.interactive_sources), _runs(results, suites.interactive), strict=True
     ):
         best = min(long["objective"], short["objective"])
-        excess[f"{case.model.name} {case.variant if case.variant in ('capacity', 'largest') else ''}"].append(
-            short["objective"] / best - 1 if best else 0
-        )
-    return markdown_table(
-        "Model|Problems|Mean excess|Worst excess",
-        ((name, len(values), f"{mean(values):.2%}", f"{max(values):.2%}") for name, values in excess.items()),
-    )
+        excess[case.problem] = short["objective"] / best - 1 if best else 0
+    worst = max(excess, key=lambda problem: excess[problem])
+    row = (len(excess), f"{mean(excess.values()):.2%}", f"{excess[worst]:.2%}, {worst}")
+    return markdown_table("Problems|Mean excess|Worst excess", [row])
 
 
 def scale(results: Results) -> str:
     """Each model at each size."""
     cells: dict[str, dict[str, str]] = defaultdict(dict)
-    for case, result in _runs(results, cases.scale, cases.early_bound):
-        memory = f", {result['peak_mb']:.0f} MB" if "peak_mb" in result else ""
-        cost = "" if result["objective"] is None else f", {_seconds(result['seconds'])}{memory}"
-        cells[f"{case.model.name} {case.variant}"][case.instance] = _outcome(result) + cost
-    sizes = ("zones-200", "zones-400", "zones-2000", "points-20000")
+    for case, result in _runs(results, suites.scale, suites.early_bound, suites.few_candidates):
+        cells[f"{case.model.name} {case.variant}"][case.instance] = _with_cost(result)
+    sizes = ("zones-200", "zones-400", "zones-2000", "points-5000x40", "points-20000")
     return markdown_table(
-        "Model|200 zones|400 zones|2,000 zones|20,000 points",
+        "Model|200 zones|400 zones|2,000 zones|5,000 by 40|20,000 points",
         ([name, *(row[size] for size in sizes)] for name, row in cells.items()),
     )
 
 
 def waits(results: Results) -> str:
     """Responsiveness."""
-    suites = (suite for name, suite in cases.SUITES.items())
-    overrun = max(
-        results[case.key]["seconds"] - case.seconds
-        for suite in suites
-        for case in suite()
-        if case.key in results and case.method != "spopt"
-    )
+    runs = _runs(results, *suites.SUITES.values())
+    overrun = max(result["seconds"] - case.seconds for case, result in runs if case.method not in PEERS)
     rows = [(name, _seconds(results[name]["seconds"])) for name in WAITS]
     return markdown_table(
         "Wait|Time",
-        [*rows, ("The longest overrun of a time limit, in all runs on this page", _seconds(overrun))],
+        [
+            *rows,
+            ("The longest overrun of a time limit, in all runs of `python -m benchmarks`", _seconds(overrun)),
+        ],
     )
 
 
@@ -220,25 +267,16 @@ TABLES: dict[str, Callable[[Results], str]] = {
     "proofs": proofs,
     "unproved": unproved,
     "improved": improved,
-    "probabilistic": lambda results: _listed(_runs(results, cases.probabilistic)),
-    "fire": lambda results: _listed(_runs(results, cases.fire), memory=True),
-    "real-fires": lambda results: _listed(_runs(results, cases.real_fires)),
-    "few-candidates": lambda results: _listed(_runs(results, cases.few_candidates)),
-    "p-median": medians,
-    "large": lambda results: _listed(_runs(results, cases.large), memory=True),
-    "spopt": lambda results: _side_by_side(_runs(results, cases.spopt), "spopt"),
-    "formulations": lambda results: _side_by_side(_runs(results, cases.formulations), "The paper's method"),
+    "real-maps": real_maps,
+    "large-p-center": large_p_center,
+    "large": lambda results: _listed(_runs(results, suites.seaside, suites.large)),
+    "spopt": spopt,
+    "fasterpam": fasterpam,
+    "formulations": formulations,
     "interactive": interactive,
     "scale": scale,
     "waits": waits,
 }
-
-
-def replace_table(name: str, table: str) -> None:
-    """Put a table between its markers."""
-    before, opening, rest = DOCUMENT.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
-    after = rest.partition("<!-- end -->")[2]
-    DOCUMENT.write_text(f"{before}{opening}{table}\n<!-- end -->{after}", encoding="utf-8")
 
 
 def write_tables(results: Results) -> list[str]:
