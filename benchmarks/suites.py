@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 
 import havenmap as hm
 from benchmarks.cases import LONG_SECONDS, PEER_SECONDS, QUICK_SECONDS, REAL_MAPS, Case, reference, region_of
@@ -116,8 +117,8 @@ def few_candidates() -> Iterator[Case]:
 def _median_rows(name: str, suffix: str, seconds: float) -> Iterator[Case]:
     """The reference is a total, and the objective a mean."""
     for row in (row for row in reference("p-median") if row["instance"].startswith(name)):
-        case = Case(row["instance"] + suffix, hm.PMedian(), int(row["p"]), seconds)
-        yield replace(case, reference=int(row["total"]) / (3038 if suffix else _sites(case)))
+        mean = int(row["total"]) / _sites(row["instance"])
+        yield Case(row["instance"] + suffix, hm.PMedian(), int(row["p"]), seconds, reference=mean)
 
 
 def p_median() -> Iterator[Case]:
@@ -206,10 +207,9 @@ def scale() -> Iterator[Case]:
         yield replace(case, alone=case.model in (hm.PCenter(), hm.Partial("s1")))
 
 
-def _sites(case: Case) -> int:
-    if case.first or case.instance.startswith("pmed"):
-        return case.first or (int(case.instance[4:]) + 4) // 5 * 100
-    return len(region_of(case).sites)
+@cache
+def _sites(instance: str) -> int:
+    return len(region_of(Case(instance, hm.PCenter(), 1)).sites)
 
 
 def interactive_sources() -> Iterator[Case]:
@@ -224,7 +224,7 @@ def interactive_sources() -> Iterator[Case]:
         fire,
         early_bound,
     ):
-        yield from (case for case in suite() if _sites(case) <= 400)
+        yield from (case for case in suite() if (case.first or _sites(case.instance)) <= 400)
 
 
 def interactive() -> Iterator[Case]:
