@@ -8,6 +8,7 @@ import math
 import numpy as np
 import pytest
 
+import havenmap
 from havenmap.solvers.search import Search
 from havenmap.solvers.sums import band_branching, bands, farthest_rows, hazards, profiles, schedule
 from havenmap.solving import make_task
@@ -82,7 +83,14 @@ def test_bands_alone_prove_a_fire(steps, monkeypatch, calls_to):
 
 @pytest.mark.parametrize("kind", ["fire", "probabilistic", "truncated"])
 def test_relaxations_and_cores_take_turns(kind, monkeypatch, calls_to):
-    for name, value in (("_SMALL_CELLS", 0), ("_FEW_COLUMNS", 0), ("_RELAXATION_WORK", 1e6)):
+    for name, value in (("_SMALL_CELLS", 0), ("_is_small", lambda _: False), ("_RELAXATION_WORK", 1e6)):
         monkeypatch.setattr(schedule, name, value)
     calls_to(schedule.CoreBranching, "run")
     check_exact(kind, 12)
+
+
+def test_few_centers_on_a_real_map_go_to_core_branching_in_the_first_turn(monkeypatch):
+    turns = []
+    monkeypatch.setattr(hazards.HazardBound, "run", lambda _, work: turns.append(work))
+    plan = havenmap.solve(havenmap.read("example:georgia"), havenmap.Probabilistic("call_chance"), 3)
+    assert (plan.status, len(turns)) == ("optimal", 1)

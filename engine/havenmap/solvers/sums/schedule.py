@@ -1,6 +1,7 @@
 """How the searches for probabilistic, stratified and fire take turns."""
 
 import itertools
+import math
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -28,10 +29,11 @@ _NEARLY_WHOLE = 0.85  # if the K rarest rows call this often, the full value's b
 _EAGER_TURNS = 3  # in which local search gets its usual patience whatever the size
 _QUICK_LEVELS, _LEVELS = 12, 24  # of chance floors
 _FLOOR_NODES = (0, 200)  # for each chance floor in the first turns: the LP, and then a little branching
-# Where a relaxation applies, core branching has every turn only on few columns, or once the bound is this
-# share of the value. Until then it has one in so many.
-_FEW_COLUMNS, _CORES_MAY_FINISH, _CORE_TURNS = 100, 0.985, 6
-_RELAXATION_WORK, _FEW_COLUMNS_SHARE = 7e8, 0.25  # in the first turn
+# Where a relaxation applies, core branching has every turn only on a small problem, or once the bound is
+# this share of the value. Until then it has one in so many.
+_CORES_MAY_FINISH, _CORE_TURNS = 0.985, 6
+_FEW_COLUMNS, _FEW_LAYOUTS = 100, 10**13  # either makes a problem small
+_RELAXATION_WORK, _SMALL_SHARE = 7e8, 0.25  # in the first turn
 _RADIUS_NODES = 1000  # between runs of local search
 # Core branching's work in the first turn. It has little hope on a large map, so there it gets less.
 _TURN_WORK, _FULL_WORK_CELLS, _MOST_GROWTH = 1e9, 1e6, 8
@@ -94,20 +96,25 @@ def _relaxations(start: _Start) -> list[_Relaxation]:
     return found
 
 
+def _is_small(search: Search) -> bool:
+    """Whether core branching is likely to end soon, whatever the bound."""
+    width, fixed = len(search.task.columns), len(search.task.required)
+    return width <= _FEW_COLUMNS or math.comb(width - fixed, search.task.p - fixed) <= _FEW_LAYOUTS
+
+
 def _branch_on_cores(start: _Start, cores: CoreBranching) -> None:
     """Alternate bounds, core branching and local search, giving each more work every time round."""
     sums, local, radius = start
     search, ladder, relaxations = sums.search, Ladder(sums), _relaxations(start)
     floor_nodes, core_turns = iter(_FLOOR_NODES if sums.exact.expected else ()), 0
+    is_small = _is_small(search)
     for turn in itertools.count():
-        cells, before, few_columns = sums.pool.costs.size, search.value, len(sums.by_column) <= _FEW_COLUMNS
+        cells, before = sums.pool.costs.size, search.value
         for relaxation in relaxations:
-            relaxation.run(
-                _RELAXATION_WORK * min(turn + 1, _MOST_GROWTH) * (_FEW_COLUMNS_SHARE if few_columns else 1)
-            )
+            relaxation.run(_RELAXATION_WORK * min(turn + 1, _MOST_GROWTH) * (_SMALL_SHARE if is_small else 1))
         if search.value < before:
             local.start_from(search.layout)
-        may_finish = few_columns or search.bound >= _CORES_MAY_FINISH * search.value
+        may_finish = is_small or search.bound >= _CORES_MAY_FINISH * search.value
         if not relaxations or may_finish or (turn + 1) % _CORE_TURNS == 0:
             if (nodes := next(floor_nodes, None)) is not None:
                 floors.chance_floors(sums, radius, _LEVELS, nodes)
@@ -115,7 +122,7 @@ def _branch_on_cores(start: _Start, cores: CoreBranching) -> None:
             work = _TURN_WORK * min(1, _FULL_WORK_CELLS / cells) * min(core_turns, _MOST_GROWTH)
             if cores.fits and cores.run(work):
                 return
-            if cores.fits and (few_columns or not relaxations):
+            if cores.fits and (is_small or not relaxations):
                 ladder.climb(
                     work * (_WIDE_SHARE if search.bound < _WIDE_GAP * search.value else _NARROW_SHARE)
                 )
