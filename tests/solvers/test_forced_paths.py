@@ -239,7 +239,7 @@ def test_branching_for_a_median(steps, listed, monkeypatch, calls_to):
     monkeypatch.setattr(nodes.Problem, "improved", lambda _, layout: layout)
     monkeypatch.setattr(nodes.Problem, "dive", lambda self, node, **_: self.likeliest(node.state, 0))
     calls_to(nodes.Problem, "expand", lambda _, node, **__: steps == 1 or node.branch is not None)
-    check_exact("p-median", 14)
+    check_exact("p-median", 10 if steps == 1 else 14)  # without a bound, the tree holds every layout
 
 
 @pytest.mark.parametrize("unit", [1, 1 / 3038, 1e-9, 7e11])

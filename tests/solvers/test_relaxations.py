@@ -89,8 +89,8 @@ def test_relaxations_and_cores_take_turns(kind, monkeypatch, calls_to):
     check_exact(kind, 12)
 
 
-def test_few_centers_on_a_real_map_go_to_core_branching_in_the_first_turn(monkeypatch):
+def test_few_centers_on_a_real_map_go_to_core_branching_first(monkeypatch):
     turns = []
     monkeypatch.setattr(hazards.HazardBound, "run", lambda _, work: turns.append(work))
     plan = havenmap.solve(havenmap.read("example:georgia"), havenmap.Probabilistic("call_chance"), 3)
-    assert (plan.status, len(turns)) == ("optimal", 1)
+    assert (plan.status, len(turns)) == ("optimal", 0)

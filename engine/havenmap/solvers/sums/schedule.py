@@ -29,8 +29,8 @@ _NEARLY_WHOLE = 0.85  # if the K rarest rows call this often, the full value's b
 _EAGER_TURNS = 3  # in which local search gets its usual patience whatever the size
 _QUICK_LEVELS, _LEVELS = 12, 24  # of chance floors
 _FLOOR_NODES = (0, 200)  # for each chance floor in the first turns: the LP, and then a little branching
-# Where a relaxation applies, core branching has every turn only on a small problem, or once the bound is
-# this share of the value. Until then it has one in so many.
+# Where a relaxation applies, core branching has every turn only on a small problem, where it also goes
+# first, or once the bound is this share of the value. Until then it has one in so many.
 _CORES_MAY_FINISH, _CORE_TURNS = 0.985, 6
 _FEW_COLUMNS, _FEW_LAYOUTS = 100, 10**13  # either makes a problem small
 _RELAXATION_WORK, _SMALL_SHARE = 7e8, 0.25  # in the first turn
@@ -110,7 +110,7 @@ def _branch_on_cores(start: _Start, cores: CoreBranching) -> None:
     is_small = _is_small(search)
     for turn in itertools.count():
         cells, before = sums.pool.costs.size, search.value
-        for relaxation in relaxations:
+        for relaxation in relaxations if turn or not is_small else ():
             relaxation.run(_RELAXATION_WORK * min(turn + 1, _MOST_GROWTH) * (_SMALL_SHARE if is_small else 1))
         if search.value < before:
             local.start_from(search.layout)
