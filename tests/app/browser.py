@@ -172,7 +172,7 @@ class Visitor:
         return self.page.get_by_test_id("stApp").inner_text().replace("\u2060", "")
 
     def check_clean(self):
-        assert not self.outside and not self.errors
+        assert not self.outside and not self.errors, (self.outside, self.errors)
         assert (
             "Something went wrong" not in self.text() and not self.page.get_by_test_id("stException").count()
         )
