@@ -41,6 +41,11 @@ class Task:
         """The mathematical problem."""
         return self.model.form(self.region, self.columns)
 
+    @property
+    def has_choice(self) -> bool:
+        """Whether there is more than one layout."""
+        return len(self.required) < self.p < len(self.columns)
+
     def plain(self, costs: Floats, summed: bool = False) -> "Task":
         """The p-center or p-median problem on other rows, as a start or a bound for this task."""
         return _PlainTask(self.region, self.model, self.p, self.columns, self.required, costs, summed)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from havenmap._arrays import Array, Floats, Ints, compiled
+from havenmap.solvers._columns import FREE, OPEN
 
-FREE, OPEN, BARRED = 0, 1, 2  # a column's state in a node
 _LISTED_CENTERS = 4
 _IN_USE = 0.04  # a column that is chosen less often counts as closed
 

@@ -103,9 +103,8 @@ class Tree:
 
 def applies(search: Search, costs: Floats) -> bool:
     """Whether there is a choice to make. Covering, where a row has two costs, suits the MILP."""
-    task = search.task
     has_two_costs = ((costs == 0) | (costs == costs.max(axis=1, keepdims=True))).all()
-    return len(task.required) < task.p < len(task.columns) and not has_two_costs
+    return search.task.has_choice and not has_two_costs
 
 
 def _report(search: Search, tree: Tree) -> None:

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from havenmap._arrays import Array, Floats, Ints
+from havenmap.solvers._columns import BARRED, FREE, OPEN
 from havenmap.solvers.median import _lists, _swaps
 from havenmap.solvers.median._ascent import Ascent, Pace, ascend
-from havenmap.solvers.median._lists import BARRED, FREE, OPEN, Lists
+from havenmap.solvers.median._lists import Lists
 from havenmap.solvers.promise import Branch
 
 _PACE = Pace(steps=150, length=0.5, patience=15, momentum=0.85, memory=0.97, overshoot=2e-5)

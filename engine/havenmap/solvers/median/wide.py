@@ -12,10 +12,11 @@ from havenmap import limits
 from havenmap._arrays import Ints, indices
 from havenmap.models.forms import WideMedian
 from havenmap.models.site_rows import SiteRows
+from havenmap.solvers._columns import FREE, OPEN
 from havenmap.solvers.covering.asking import strand_nobody
 from havenmap.solvers.covering.row_covering import RowCovering
 from havenmap.solvers.median._ascent import Pace, ascend
-from havenmap.solvers.median._lists import FREE, OPEN, Lists, restricted
+from havenmap.solvers.median._lists import Lists, restricted
 from havenmap.solvers.median.relaxation import Medians
 from havenmap.solvers.pool import RowPool
 from havenmap.solvers.search import Search

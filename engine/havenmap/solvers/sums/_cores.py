@@ -13,9 +13,9 @@ import numpy as np
 
 from havenmap._arrays import Array, Floats, Ints, compiled, in_place
 from havenmap.solvers._bits import common, drop, has, overlap, put
+from havenmap.solvers._columns import BARRED, FREE, OPEN
 from havenmap.solvers.sums._objective import Objective, Workspace, quick_bound, value, workspace
 
-FREE, OPEN, BARRED = 0, 1, 2
 _NONE = -1
 _UNSERVED = 1e250  # a row's distance while no column is open; finite, so that it can be weighed by 0
 # The ranks of seed rows: those that must be served come first, and those without a limit last.

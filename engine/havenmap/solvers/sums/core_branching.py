@@ -12,6 +12,7 @@ import numpy as np
 from havenmap._arrays import Array, Ints
 from havenmap.parallel import both
 from havenmap.solvers import _bits
+from havenmap.solvers._columns import OPEN
 from havenmap.solvers.search import just_below
 from havenmap.solvers.sums import _cores, _objective
 from havenmap.solvers.sums.held_rows import Sums
@@ -72,7 +73,7 @@ class CoreBranching:
         task, width = sums.search.task, len(sums.by_column)
         self._room = width * (task.p - len(task.required) + 2)
         self._nodes: Array = np.zeros((1, width), dtype=np.int8)
-        self._nodes[0, task.required] = _cores.OPEN
+        self._nodes[0, task.required] = OPEN
         self._prepared: dict[_Basis, _cores.Problem] = {}
         self._slice_nodes = _FIRST_SLICE_NODES
 

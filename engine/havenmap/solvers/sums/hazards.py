@@ -65,9 +65,8 @@ class HazardBound:
     @staticmethod
     def applies(sums: Sums) -> bool:
         """Whether there is a choice to make, and calls are likely enough for the LP's tolerances."""
-        task = sums.search.task
-        has_choice = len(task.required) < task.p < len(task.columns)
-        return has_choice and sums.hazard.sum() > _LEAST_HAZARD and 0 < sums.search.value < math.inf
+        search = sums.search
+        return search.task.has_choice and sums.hazard.sum() > _LEAST_HAZARD and 0 < search.value < math.inf
 
     def _cheapest(self, box: _Box) -> _Cheapest | None:
         """None if the box holds no profile of a better layout."""
