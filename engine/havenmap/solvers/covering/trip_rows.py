@@ -13,6 +13,7 @@ import numpy as np
 from havenmap._arrays import Array, Bools, Floats, Ints
 from havenmap.models.forms import Backup, SeveralNearest
 from havenmap.solvers import _bits
+from havenmap.solvers.covering import _partners
 from havenmap.solvers.covering._lagrangian_tree import drop_implied_rows
 
 _VIOLATION = 1e-4  # a smaller one may be the LP's own tolerance
@@ -208,28 +209,21 @@ class BackupRows(Separator):
     two are open among the centers from t on and their partners.
     """
 
-    def __init__(self, form: Backup, limit: float) -> None:
+    def __init__(self, form: Backup, limit: float, onward_order: Ints) -> None:
         self.form, self.limit = form, limit
         # Where the rows would not all fit, keep a few for each site.
         self._most = max(_LEAST_LEVELS, _HELD_CELLS // (_CELLS_PER_LEVEL * form.costs.size))
-        inner, outer = zip(*(self._levels(trips) for trips in form.costs), strict=True)
+        inner, outer = zip(*(self._levels(trips, onward_order) for trips in form.costs), strict=True)
         self._pairs = _pair_rows(list(inner), list(outer))
 
     def _partners(self, trips: Floats, centers: Ints) -> Bools:
         nearest = trips[centers, None]
         return (nearest + self.form.onward[centers] <= self.limit) & (trips >= nearest)
 
-    def _levels(self, trips: Floats) -> tuple[Bools, Bools]:
-        centers = np.argsort(trips, kind="stable")[: (trips <= self.limit).sum()]
-        ends = self._partners(trips, centers)
-        centers, ends = centers[ends.any(axis=1)], ends[ends.any(axis=1)]
-        ends[np.arange(len(centers)), centers] = True
-        later = np.logical_or.accumulate(np.vstack([ends, np.zeros(len(trips), bool)])[::-1])[::-1]
-        rank = np.full(len(trips), len(centers))
-        rank[centers] = np.arange(len(centers))
-        levels = np.unique(np.linspace(0, len(centers), min(self._most, len(centers) + 1)).astype(int))
-        inner = rank < levels[:, None]
-        return inner, inner | later[levels]
+    def _levels(self, trips: Floats, onward_order: Ints) -> tuple[Bools, Bools]:
+        count, rank, last = _partners.ranks(trips, self.form.onward, onward_order, self.limit)
+        levels = np.unique(np.linspace(0, count, min(self._most, count + 1)).astype(int))[:, None]
+        return rank < levels, (rank < levels) | (last >= levels)
 
     def _needs(self, trips: Floats, centers: Ints) -> tuple[Bools, Bools]:
         """If j is open, so is a center at least as near, or a partner of j. Returns those, and j."""

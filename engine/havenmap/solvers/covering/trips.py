@@ -43,6 +43,11 @@ class Trips:
         """Each site's columns, nearest first."""
         return np.argsort(self.form.costs, axis=1, kind="stable")
 
+    @cached_property
+    def onward_order(self) -> Ints:
+        """Each column's backups, nearest first."""
+        return np.argsort(self.onward, axis=1, kind="stable")
+
     def at(self, limit: float, search: Search) -> "_Question":
         return _Question(self, min(limit, self.longest), search)
 
@@ -93,7 +98,7 @@ class _Question:
     def _separator(self) -> trip_rows.Separator:
         form = self.trips.form
         if isinstance(form, Backup):
-            return trip_rows.BackupRows(form, self.limit)
+            return trip_rows.BackupRows(form, self.limit, self.trips.onward_order)
         return trip_rows.several_nearest(form, self.limit)
 
     @cached_property
