@@ -17,6 +17,7 @@ from havenmap.region.travel import StraightTravel
 from havenmap.solvers import enumeration, pool
 from havenmap.solvers.capacity import _moves, assignment, packing, splitting
 from havenmap.solvers.covering import (
+    asking,
     ball_branching,
     fewest_centers,
     narrowing,
@@ -59,6 +60,15 @@ def test_each_covering_prover(kind, prover, monkeypatch, calls_to):
     check_exact(kind, 14)
 
 
+@pytest.mark.parametrize("kind", ["p-center", "next-center", "alpha-closest"])
+def test_a_rung_lends_the_second_core_to_branching(kind, monkeypatch, calls_to):
+    without_lagrangian_branching(monkeypatch)
+    monkeypatch.setattr(ball_branching, "SLICE_WORK", 1)
+    monkeypatch.setattr(ball_branching, "_PROBE_WORK", -1)
+    calls_to(asking._Race, "_lend_core")
+    check_exact(kind, 14)
+
+
 @pytest.mark.parametrize("kind", ["p-center", "alpha-closest"])
 def test_the_steps_for_very_many_columns(kind, monkeypatch, calls_to):
     monkeypatch.setattr(narrowing, "_MANY_COLUMNS", 0)
@@ -79,7 +89,7 @@ def test_reduced_costs_hold_when_the_ascent_gets_nowhere():
 
 def test_lazy_rows_in_ball_branching(monkeypatch, calls_to):
     monkeypatch.setattr(trip_rows, "_HELD_CELLS", 0)
-    calls_to(BallBranching, "_add", lambda self, _: hasattr(self, "_tree"))
+    calls_to(ball_branching._Walk, "add", lambda walk, _: walk.outcome.name == "FOUND")
     check_exact("next-center", 14)
 
 

@@ -1,11 +1,16 @@
+import itertools
+import threading
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import havenmap
+from havenmap.solvers.covering import ball_branching
 from havenmap.solvers.covering._half_cuts import separate
 from havenmap.solvers.covering.ball_branching import BallBranching
 from havenmap.solvers.covering.questions import NO
+from havenmap.solvers.covering.trip_rows import Rows
 from havenmap.solvers.highs import Program
 from havenmap.solvers.search import Search
 from havenmap.solving import make_task
@@ -75,8 +80,20 @@ def test_a_large_p_center_never_builds_the_matrix():
         havenmap.solve(region, havenmap.Probabilistic(0.5), 3)
 
 
+def branched(rows, least, p, search, two_cores):
+    spare_core = threading.Event()
+    if two_cores:
+        spare_core.set()
+    tree = BallBranching(rows, least, np.argsort(-rows, axis=1), p, np.arange(0))
+    return tree.explore(search, search.halt, spare_core)
+
+
 @pytest.mark.parametrize("seed", range(6))
-def test_ball_branching_agrees_with_highs_where_enumeration_cannot_reach(seed):
+@pytest.mark.parametrize("shared", [False, True])
+def test_ball_branching_agrees_with_highs_where_enumeration_cannot_reach(seed, shared, monkeypatch, calls_to):
+    if shared:
+        monkeypatch.setattr(ball_branching, "SLICE_WORK", 1)
+        calls_to(ball_branching, "both")
     random = np.random.default_rng(seed)
     rows = (random.random((120, 50)) < 0.12) * random.integers(1, 3, (120, 50))
     least = np.minimum(random.integers(1, 3, 120), rows.sum(axis=1)) * 1.0
@@ -84,12 +101,31 @@ def test_ball_branching_agrees_with_highs_where_enumeration_cannot_reach(seed):
     program.variables(50, cost=1, integer=True)
     program.rows(rows, lower=least)
     fewest = round(program.solve(search).objective)
-    answers = [
-        BallBranching(rows, least, np.argsort(-rows, axis=1), p, np.arange(0)).explore(search, search.halt)
-        for p in (fewest - 1, fewest)
-    ]
-    assert answers[0] is NO
-    assert len(answers[1].layout) == fewest and (rows[:, answers[1].layout].sum(axis=1) >= least).all()
+    assert branched(rows, least, fewest - 1, search, two_cores=True) is NO
+    layout = branched(rows, least, fewest, search, two_cores=True).layout
+    assert len(layout) == fewest and (rows[:, layout].sum(axis=1) >= least).all()
+    assert branched(rows, least, fewest, search, two_cores=False).layout.tolist() == layout.tolist()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_walks_meet_every_layout_between_them(seed, monkeypatch, calls_to):
+    """Each layout that is found is ruled out by a new row, so the search has to list them all."""
+    monkeypatch.setattr(ball_branching, "SLICE_WORK", 1)
+    calls_to(ball_branching, "both")
+    rows, met = (np.random.default_rng(seed).random((14, 13)) < 0.35) * 1, set()
+
+    def rule_out(point):
+        met.add(tuple(np.flatnonzero(point)))
+        return Rows(1 - point[None], np.ones(1))
+
+    search, spare_core = (
+        Search(make_task(scattered(3), havenmap.PCenter(), 1), 0, lambda: 60),
+        threading.Event(),
+    )
+    spare_core.set()
+    tree = BallBranching(rows, np.ones(14), np.argsort(-rows, axis=1), 5, np.arange(0), True, rule_out)
+    assert tree.explore(search, search.halt, spare_core) is NO
+    assert met == {one for one in itertools.combinations(range(13), 5) if rows[:, one].any(axis=1).all()}
 
 
 def test_half_cuts_remove_no_whole_point():

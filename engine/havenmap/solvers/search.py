@@ -100,6 +100,7 @@ class Search:
         self.best = Found(math.inf, indices([]))
         # What a racing thread found. Methods never see it, so a run that finishes is reproducible.
         self.reserve = self.best
+        self.hunted_in_vain = math.inf  # a value that a long hunt for a better reserve did not reach
         self.bound = 0.0
         self.settled = True  # false while something that ranks before the value has not been proved
         self.details: dict[str, Any] = {}

@@ -13,8 +13,10 @@ from havenmap.solvers.covering._simplex import Basis, Lp, copy, solve
 NO_ROOM = -2
 UNTRIED_PROMISE = 10.0  # above any that a trial can give, so that every site gets its turn
 
-_TRIALS, _TRIAL_PIVOTS = 10, 20  # strong branching: balls tried at a node, and pivots for each side
-_LOOKS = 4 * _TRIALS  # many sites give a ball that has been tried
+# Strong branching. A node far below the cutoff has a large tree under it, and earns more trials: so many
+# times the square of that distance.
+_LEAST_TRIALS, _FURTHER_TRIALS, TRIAL_PIVOTS = 10, 60, 15
+_LOOKS = 4  # for each trial, since many sites give a ball that has been tried
 _IN_USE = 1e-5  # a smaller value of a column counts as 0
 _LEAST_BALANCE = 1e-3  # a ball whose sum is nearer to 0 or 1 does not cut the point off
 _LEAST_GAIN = 1e-4  # keeps a product of gains from vanishing
@@ -92,7 +94,7 @@ def _trial_gains(
     gains = np.zeros(2)
     for side in range(2):
         row = impose(lp, tree, ball, side == 1)
-        result = solve(lp, basis, cutoff, _TRIAL_PIVOTS)
+        result = solve(lp, basis, cutoff, TRIAL_PIVOTS)
         gains[side] = max(_LEAST_GAIN, result.value - value)
         tree.tally["pivots"] += result.pivots + SOLVE_PIVOTS
         undo(lp, tree, tree.tally["depth"], row)
@@ -102,19 +104,27 @@ def _trial_gains(
 
 @compiled
 def choose_ball(
-    lp: Lp, basis: Basis, kept: Basis, tree: Tree, nearest: Ints, value: float, cutoff: float
+    lp: Lp,
+    basis: Basis,
+    kept: Basis,
+    tree: Tree,
+    nearest: Ints,
+    extra_trials: int,
+    value: float,
+    cutoff: float,
 ) -> bool:
     """Try a few promising balls, and store the best at the current depth. False if none splits the point."""
     depth, room = tree.tally["depth"], cutoff - value
-    ball, merit, tried = np.zeros(len(lp.cost), np.int8), np.empty(len(nearest)), np.zeros(_TRIALS)
+    wanted = _LEAST_TRIALS + int(min(extra_trials, _FURTHER_TRIALS * room**2))
+    ball, merit, tried = np.zeros(len(lp.cost), np.int8), np.empty(len(nearest)), np.zeros(wanted)
     for site in range(len(nearest)):
         balance = _balanced_ball(lp, basis.point, nearest[site], ball)
         merit[site] = tree.promise[site] * balance * (1 + _JITTER * np.random.random())
     copy(basis, kept)
     best, trials = -1.0, 0
-    for _ in range(_LOOKS):
+    for _ in range(_LOOKS * wanted):
         site = int(merit.argmax())
-        if merit[site] <= 0 or trials == _TRIALS:
+        if merit[site] <= 0 or trials == wanted:
             break
         merit[site] = 0.0
         balance = _balanced_ball(lp, basis.point, nearest[site], ball)

@@ -40,6 +40,7 @@ class Request(NamedTuple):
     p: int
     exactly: bool  # whether fewer than p columns will not do
     cuts_at_nodes: bool  # or at the root alone
+    extra_trials: int  # the most that a node may add to strong branching
 
 
 @in_place
@@ -150,7 +151,9 @@ def search(
             _save_bounds(lp, tree)
             fractional, unused = _free_columns(lp, basis.point)
             if fractional >= 0:
-                if not choose_ball(lp, basis, kept, tree, request.nearest, value, cutoff):
+                if not choose_ball(
+                    lp, basis, kept, tree, request.nearest, request.extra_trials, value, cutoff
+                ):
                     _choose_column(tree, fractional)
             elif not request.exactly or basis.point.sum() > request.p - 0.5:
                 return Outcome.FOUND
@@ -163,3 +166,11 @@ def search(
         if not _descend(lp, basis, tree):
             return Outcome.STUCK
     return Outcome.PAUSED
+
+
+@compiled
+def keep_branch(lp: Lp, basis: Basis, tree: Tree, depth: int) -> bool:
+    """Give up all but the side that is left at one depth, and go there. False if it cannot be imposed."""
+    for other in range(tree.tally["depth"]):
+        tree.on_second[other] = other != depth
+    return _backtrack(lp, tree) and _descend(lp, basis, tree)

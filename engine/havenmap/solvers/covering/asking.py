@@ -10,6 +10,7 @@ from havenmap.solvers.search import Finished, Search, just_below
 
 # Efforts of local search, in passes over the question's matrix.
 BRIEF, STEADY, LONG = 150, 3_000, 25_000
+_LENT_SECONDS = 30.0  # for which branching gets both cores, where HiGHS seldom beats it
 _ROUNDING = 1e-12  # a model and a solver may add the same lengths in another order
 
 
@@ -21,6 +22,9 @@ def within(value: float, limit: float) -> bool:
 @dataclass
 class _Race:
     """Branch on one core; on the other, hunt and then call HiGHS. The first proof of "no" ends both.
+
+    A question that only raises the bound is nearly always won by branching, which then gets the second core
+    for a while before HiGHS does.
 
     Layouts rank by their source, not by when they came, so the answer does not depend on timing: the
     hunt's comes first, then the branching's, then that of HiGHS.
@@ -34,6 +38,7 @@ class _Race:
     def __post_init__(self) -> None:
         self._seed = self.search.seed()
         self._over, self._highs_outranked = threading.Event(), threading.Event()
+        self._spare_core, self._explored = threading.Event(), threading.Event()
         self._hunted = self._settled = UNDECIDED
 
     def _reported(self, answer: Answer) -> Answer:
@@ -44,17 +49,29 @@ class _Race:
         return answer
 
     def _explore(self) -> Answer:
-        answer = self._reported(self.question.explore(self.search, self._over))
-        if answer.decided:
-            self._highs_outranked.set()
-        return answer
+        try:
+            answer = self._reported(self.question.explore(self.search, self._over, self._spare_core))
+            if answer.decided:
+                self._highs_outranked.set()
+            return answer
+        finally:
+            self._explored.set()
+
+    def _lend_core(self) -> None:
+        self._spare_core.set()
+        self._explored.wait(_LENT_SECONDS)
+        self._spare_core.clear()
 
     def _improve_reserve(self) -> None:
         """Under a question that only raises the bound, look for a better layout in case time runs out."""
         search = self.search
         while not self._highs_outranked.is_set():
             limit = just_below(min(search.value, search.reserve.value))
+            if limit == search.hunted_in_vain:
+                return
             answer = self.problem.at(limit, search).hunt(search, LONG, self._seed, self._highs_outranked)
+            if not (answer.found or self._highs_outranked.is_set()):
+                search.hunted_in_vain = limit
             if not answer.found or not within(search.offer(answer.layout, reserve=True), limit):
                 return
 
@@ -66,7 +83,8 @@ class _Race:
             return
         if not is_top:
             self._improve_reserve()
-        if not self._highs_outranked.is_set():
+            self._lend_core()
+        if not (self._highs_outranked.is_set() or self.search.halt.is_set()):
             self._settled = self._reported(self.question.settle(self.search, self._highs_outranked))
 
     def run(self) -> Answer:
