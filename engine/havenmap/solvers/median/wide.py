@@ -26,7 +26,7 @@ _LISTED_CLUSTERS = 4  # a row lists up to this many times the columns that fall 
 _RECENTRINGS, _NEARBY = 12, 8  # rounds; and the neighbours listed for each one that is tried
 _SETTLED = 1e-5  # a gain of less than this share counts as none
 _SHAKES, _IDLE_TURNS = 4, 3
-_PACE = Pace(steps=40, length=1.0, patience=10, momentum=0.8)
+_PACE = Pace(steps=100, length=1.0, patience=25, momentum=0.9)
 _SLICES, _LEAST_LENGTH = 3, 1e-3  # ascents in one turn, and the step at which they end
 
 
