@@ -1,6 +1,5 @@
 """Branching under the Lagrangian bound. It closes the last tenth of a percent long before a MILP."""
 
-import heapq
 import itertools
 import math
 from functools import partial
@@ -9,6 +8,7 @@ import numpy as np
 
 from havenmap._arrays import Floats, Ints
 from havenmap.parallel import each
+from havenmap.solvers.frontier import Frontier
 from havenmap.solvers.median import _lists
 from havenmap.solvers.median._ascent import Pace
 from havenmap.solvers.median.nodes import Problem
@@ -51,8 +51,8 @@ class Tree:
     def __init__(self, problem: Problem, layout: Ints, step: float = 0.0) -> None:
         self.problem, self._step = problem, _GRAIN_USED * step
         self.layout, self.value = layout, problem.total(layout)
-        self.nodes, self._serials = 0, itertools.count()
-        self.heap = [(0.0, next(self._serials), problem.root(0.0, problem.by_column[layout].min(axis=0)))]
+        self.nodes = 0
+        self.frontier = Frontier(problem.root(0.0, problem.by_column[layout].min(axis=0)))
         self._promise = Promise(problem.lists.width)
 
     @property
@@ -63,12 +63,12 @@ class Tree:
     @property
     def bound(self) -> float:
         """No layout costs less."""
-        return self.value if self.done else self.heap[0][0]
+        return self.value if self.done else self.frontier.bound
 
     @property
     def done(self) -> bool:
         """Whether the best layout is proved."""
-        return not self.heap or self.heap[0][0] >= self.target
+        return self.frontier.bound >= self.target
 
     def offer(self, *layouts: Ints) -> None:
         """Keep the best of some layouts, if it is better."""
@@ -78,16 +78,16 @@ class Tree:
 
     def raise_root(self, pace: Pace) -> Pace:
         """Work on the root's bound before any branching, and return the pace to go on with."""
-        _, serial, root = self.heap[0]
+        (root,) = self.frontier.take(1)
         found = self.problem.ascent(root, self.target, pace)
         bound = max(root.bound, found.bound)
-        self.heap[0] = bound, serial, root._replace(bound=bound, prices=found.prices)
+        self.frontier.add(bound, root._replace(bound=bound, prices=found.prices))
         self.offer(self.problem.improved(self.problem.likeliest(root.state, found.shares)))
         return pace._replace(length=found.length)
 
     def branch(self) -> list[Ints]:
         """Expand the nodes with the lowest bounds. Return their layouts, the best first."""
-        nodes = [heapq.heappop(self.heap)[2] for _ in range(min(_BATCH, len(self.heap)))]
+        nodes = self.frontier.take(_BATCH)
         expansions = each(
             partial(self.problem.expand, target=self.target, promise=self._promise.factors()), nodes
         )
@@ -95,7 +95,7 @@ class Tree:
             self._promise.credit(node.branch, expansion.bound - node.bound)
         self.nodes += len(nodes)
         for child in itertools.chain.from_iterable(one.children for one in expansions):
-            heapq.heappush(self.heap, (child.bound, next(self._serials), child))
+            self.frontier.add(child.bound, child)
         layouts = sorted((one.layout for one in expansions), key=self.problem.total)
         self.offer(layouts[0])
         return layouts
@@ -125,12 +125,14 @@ def branch(search: Search, by_column: Floats) -> None:
         if pace.length < _LEAST_LENGTH:
             break
     node_bytes = 6 * size + width  # two siblings share their prices
-    while not tree.done and tree.nodes < _NODES_PER_ROW * size and len(tree.heap) * node_bytes < _MOST_BYTES:
+    while (
+        not tree.done and tree.nodes < _NODES_PER_ROW * size and len(tree.frontier) * node_bytes < _MOST_BYTES
+    ):
         before = tree.nodes
         layouts = tree.branch()
         doubled = tree.nodes.bit_length() > before.bit_length()
         if not tree.done and doubled:
-            starts = (tree.heap[0][2], tree.heap[len(tree.heap) // 2][2])
+            starts = (tree.frontier[0], tree.frontier[len(tree.frontier) // 2])
             tree.offer(*each(partial(problem.dive, value=tree.value, halt=search.halt), starts))
         elif tree.nodes < _EAGER_NODES:
             tree.offer(problem.improved(layouts[0]))

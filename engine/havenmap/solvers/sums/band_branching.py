@@ -3,15 +3,13 @@
 The nodes with the lowest bounds go first, so the search's bound rises steadily.
 """
 
-import heapq
-import itertools
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from havenmap._arrays import Bools, Floats, Ints
 from havenmap.parallel import each
+from havenmap.solvers.frontier import Frontier
 from havenmap.solvers.promise import Branch, Promise
 from havenmap.solvers.sums.bands import Bands, Limits, Relaxed, Start
 from havenmap.solvers.sums.held_rows import Sums
@@ -63,8 +61,8 @@ class BandBranching:
             :, : _BALL_CLUSTERS * trips.shape[1] // self.search.task.p
         ]
         self._trips = np.take_along_axis(trips, self._nearest, axis=1)
-        self._promise, self._serials, self._batches = Promise(len(trips)), itertools.count(1), 0
-        self.heap = [(0.0, 0, _Node(0.0, *self.bands.whole()))]
+        self._promise, self._batches = Promise(len(trips)), 0
+        self._frontier = Frontier(_Node(0.0, *self.bands.whole()))
 
     def _ball(self, limits: Limits, opened: Floats) -> tuple[Bools, int, float] | None:
         """The half-open ball whose row has most at stake: the spread of its trips within and beyond."""
@@ -124,7 +122,7 @@ class BandBranching:
         bound = max(node.bound, relaxed.bound)
         if bound >= target:
             return _Expansion([], target, relaxed.work)
-        fits = len(self.heap) * len(relaxed.start.pairs) < _MOST_PAIRS
+        fits = len(self._frontier) * len(relaxed.start.pairs) < _MOST_PAIRS
         rest = _Node(
             bound, self._without_dear_columns(limits, relaxed, target), relaxed.start if fits else node.start
         )
@@ -139,24 +137,22 @@ class BandBranching:
 
     def _step(self) -> int:
         """Expand the nodes with the lowest bounds, and return the work of one core."""
-        nodes = [
-            heapq.heappop(self.heap)[2] for _ in range(min(_BATCH, len(self.heap), 2 + len(self.heap) // 4))
-        ]
+        nodes = self._frontier.take(min(_BATCH, 2 + len(self._frontier) // 4))
         expansions = each(self._expand, nodes)
         for node, expansion in zip(nodes, expansions, strict=True):
             self._promise.credit(node.branch, expansion.bound - node.bound)
             if expansion.layout is not None:
                 self.sums.offer(expansion.layout)
             for child in expansion.children:
-                heapq.heappush(self.heap, (child.bound, next(self._serials), child))
-        self.search.bound_improvements(self.heap[0][0] * self.bands.unit if self.heap else math.inf)
+                self._frontier.add(child.bound, child)
+        self.search.bound_improvements(self._frontier.bound * self.bands.unit)
         self._batches += 1
-        if self.heap and (self._batches < _EAGER_BATCHES or self._batches % _LEARNING_STRIDE == 0):
-            self._learn(self.heap[0][2])
+        if self._frontier and (self._batches < _EAGER_BATCHES or self._batches % _LEARNING_STRIDE == 0):
+            self._learn(self._frontier[0])
         return sum(one.work + _NODE_WORK for one in expansions) // 2
 
     def run(self, work: float) -> None:
         """Go on for some work."""
-        while self.heap and work > 0:
+        while self._frontier and work > 0:
             self.search.check()
             work -= self._step()

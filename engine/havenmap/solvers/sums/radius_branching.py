@@ -4,8 +4,6 @@ A node confines each group's radius to an interval. A row at distance t lifts al
 best value known limits every row's distance, and one covering question can rule the whole node out.
 """
 
-import heapq
-import itertools
 import threading
 from collections import Counter
 from collections.abc import Sequence
@@ -19,6 +17,7 @@ from havenmap._arrays import Floats, Ints
 from havenmap.parallel import each
 from havenmap.solvers.covering.cover import Cover
 from havenmap.solvers.covering.questions import Answer
+from havenmap.solvers.frontier import Frontier
 from havenmap.solvers.search import Finished, just_below
 from havenmap.solvers.sums import _objective
 from havenmap.solvers.sums.held_rows import Sums
@@ -39,14 +38,6 @@ class _Node:
     prices: Floats | None
 
 
-class _Queued(NamedTuple):
-    """A node in the heap."""
-
-    bound: float
-    serial: int  # breaks ties, in the order of arrival
-    node: _Node
-
-
 class _Expansion(NamedTuple):
     """A node's children with their bounds, and a layout below the target if one was met."""
 
@@ -58,14 +49,14 @@ class RadiusBranching:
     """A best-first search, so its bound rises steadily. It can pause and go on."""
 
     def __init__(self, sums: Sums) -> None:
-        self.sums, self._serials = sums, itertools.count()
+        self.sums = sums
         self._attempts: list[tuple[int, bool]] = []  # the way, and whether it decided
         self._idle_ways: set[int] = set()
         self._batches = 0
         costs, members = sums.pool.costs, sums.exact.members
         self._levels = [np.r_[np.unique(costs[rows]), np.inf] for rows in members.T]
         root = _Node(sums.floor.copy(), np.full(len(sums.floor), np.inf), sums.search.layout, None)
-        self._queue = [_Queued(0.0, next(self._serials), root)]
+        self._frontier = Frontier(root)
 
     def _limits(self, node: _Node, target: float) -> tuple[Floats, float]:
         """Each row's greatest distance in a layout of the node below the target, and a bound on the node."""
@@ -140,17 +131,17 @@ class RadiusBranching:
 
     def run(self, nodes: int) -> bool:
         """Go on for some nodes, and return whether the search is complete."""
-        search, queue = self.sums.search, self._queue
-        while queue and nodes > 0:
+        search, frontier = self.sums.search, self._frontier
+        while frontier and nodes > 0:
             search.check()
-            batch = [heapq.heappop(queue).node for _ in range(min(_BATCH, len(queue)))]
+            batch = frontier.take(_BATCH)
             target = just_below(search.value)
             for children, layout in each(partial(self._expand, target=target, seed=search.seed()), batch):
                 if layout is not None:
                     search.offer(layout)
                 for bound, child in children:
-                    heapq.heappush(queue, _Queued(bound, next(self._serials), child))
+                    frontier.add(bound, child)
             self._review_ways()
             nodes -= len(batch)
-            search.bound_improvements(queue[0].bound if queue else np.inf)
-        return not queue
+            search.bound_improvements(frontier.bound)
+        return not frontier
