@@ -87,7 +87,7 @@ def test_infeasible_from_a_program_that_admits_the_best_layout(monkeypatch, with
 def test_a_race_whose_two_sides_disagree(monkeypatch, contradictions):
     monkeypatch.setattr(Cover, "hunt", lambda *_: UNDECIDED)
     monkeypatch.setattr(Cover, "settle", lambda *_: NO)
-    monkeypatch.setattr(Cover, "explore", lambda _, __, over: over.wait() and Answer.yes(np.array([1])))
+    monkeypatch.setattr(Cover, "explore", lambda _, __, over, ___: over.wait() and Answer.yes(np.array([1])))
     search = searching()
     asking._Race(search, None, Cover(LINE.matrix <= 6, 1, np.arange(0), np.arange(0)), math.inf).run()
     assert "ruled out" in contradictions.pop()
