@@ -15,7 +15,7 @@ UNTRIED_PROMISE = 10.0  # above any that a trial can give, so that every site ge
 
 # Strong branching. A node far below the cutoff has a large tree under it, and earns more trials: so many
 # times the square of that distance.
-_LEAST_TRIALS, _FURTHER_TRIALS, TRIAL_PIVOTS = 10, 60, 15
+_LEAST_TRIALS, _FURTHER_TRIALS, TRIAL_PIVOTS = 10, 60, 20
 _LOOKS = 4  # for each trial, since many sites give a ball that has been tried
 _IN_USE = 1e-5  # a smaller value of a column counts as 0
 _LEAST_BALANCE = 1e-3  # a ball whose sum is nearer to 0 or 1 does not cut the point off

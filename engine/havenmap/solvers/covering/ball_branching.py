@@ -103,7 +103,8 @@ class BallBranching:
         cuts_at_nodes: bool = True,
     ) -> None:
         width = rows.shape[1]
-        extra_trials = _NODE_WORK // (2 * TRIAL_PIVOTS * _pivot_work(width, p))
+        # Further trials have paid only where there are no cuts to do that work.
+        extra_trials = 0 if cuts_at_nodes else _NODE_WORK // (2 * TRIAL_PIVOTS * _pivot_work(width, p))
         request = Request(np.ascontiguousarray(nearest), p, exactly, cuts_at_nodes, extra_trials)
         walk = _Walk(_pool_of(np.zeros((CUT_ROOM, width), np.int8), np.zeros(CUT_ROOM)), request, required)
         walk.add(Rows(rows, least))
