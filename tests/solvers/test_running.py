@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 import havenmap
-from havenmap.solvers.covering import ball_branching
+from havenmap.solvers.covering import _ball_tree, ball_branching
 from havenmap.solvers.covering._half_cuts import separate
+from havenmap.solvers.covering._simplex import Status
 from havenmap.solvers.covering.ball_branching import BallBranching
 from havenmap.solvers.covering.questions import NO
 from havenmap.solvers.covering.trip_rows import Rows
@@ -107,11 +108,28 @@ def test_ball_branching_agrees_with_highs_where_enumeration_cannot_reach(seed, s
     assert branched(rows, least, fewest, search, two_cores=False).layout.tolist() == layout.tolist()
 
 
+def fail_every_third_lp(monkeypatch, calls_to):
+    """The compiled search runs as plain Python, so that its steps can be replaced."""
+    bound_node, turns = _ball_tree._bound_node, itertools.count()
+
+    def failing(lp, *rest):
+        status, value = bound_node(lp, *rest)
+        fails = next(turns) % 3 == 0 and max(_ball_tree._free_columns(lp, rest[0].point)) >= 0
+        return (Status.UNFINISHED if fails else status), value
+
+    monkeypatch.setattr(_ball_tree, "search", _ball_tree.search.py_func)
+    monkeypatch.setattr(_ball_tree, "_bound_node", failing)
+    calls_to(_ball_tree, "_choose_blindly")
+
+
 @pytest.mark.parametrize("seed", range(3))
-def test_two_walks_meet_every_layout_between_them(seed, monkeypatch, calls_to):
+@pytest.mark.parametrize("failing", [False, True])
+def test_two_walks_meet_every_layout_between_them(seed, failing, monkeypatch, calls_to):
     """Each layout that is found is ruled out by a new row, so the search has to list them all."""
     monkeypatch.setattr(ball_branching, "SLICE_WORK", 1)
     calls_to(ball_branching, "both")
+    if failing:
+        fail_every_third_lp(monkeypatch, calls_to)
     rows, met = (np.random.default_rng(seed).random((14, 13)) < 0.35) * 1, set()
 
     def rule_out(point):

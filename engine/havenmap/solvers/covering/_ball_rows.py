@@ -20,7 +20,7 @@ SOLVE_PIVOTS, _SEPARATION_PIVOTS = 2, 30
 
 _NEW_ROWS = 12  # brought in after each solve
 _VIOLATED = 1e-3  # well above the error of single precision, and far below a whole layout's violation of 1
-_MOST_SOLVES = 5000  # at one node, before it counts as stuck
+_MOST_SOLVES = 5000  # at one node, before it counts as failed
 _FRESH_PIVOTS = 20_000  # after these the tableau is built again, to shed rounding
 _MOST_RESETS = 2  # at one node
 _CUTS = 20  # in one round

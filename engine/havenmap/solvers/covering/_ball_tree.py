@@ -115,6 +115,18 @@ def _choose_column(tree: Tree, column: int) -> None:
 
 
 @in_place
+def _choose_blindly(lp: Lp, basis: Basis, tree: Tree) -> bool:
+    """Branch on a free column at a node whose LP has failed. False if there is none to take."""
+    fractional, unused = _free_columns(lp, basis.point)
+    if max(fractional, unused) < 0:
+        return False
+    _save_bounds(lp, tree)
+    _choose_column(tree, fractional if fractional >= 0 else unused)
+    tree.on_second[tree.tally["depth"]] = False
+    return True
+
+
+@in_place
 def _descend(lp: Lp, basis: Basis, tree: Tree) -> bool:
     """Take the next side of the current depth's branch. False if there is no working row for its ball."""
     depth = tree.tally["depth"]
@@ -140,12 +152,15 @@ def search(
             status, value = Status.CUT_OFF, 0.0
         else:
             status, value = _bound_node(lp, basis, tree, pool, cutoff, slack, request.cuts_at_nodes)
-        if status == Status.UNFINISHED or tally["depth"] == len(tree.pinned):
+        if tally["depth"] == len(tree.pinned):
             return Outcome.STUCK
 
         if status == Status.CUT_OFF:
             if not _backtrack(lp, tree):
                 return Outcome.REFUTED
+        elif status == Status.UNFINISHED:  # any branch is valid, and gives the simplex another problem
+            if not _choose_blindly(lp, basis, tree):
+                return Outcome.STUCK
         else:
             _bar_dear_columns(lp, basis, cutoff)
             _save_bounds(lp, tree)
