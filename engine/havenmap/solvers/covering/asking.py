@@ -37,6 +37,7 @@ class _Race:
 
     def __post_init__(self) -> None:
         self._seed = self.search.seed()
+        self._is_top = self.limit >= min(ANY_ROUTE, just_below(self.search.value))
         self._over, self._highs_outranked = threading.Event(), threading.Event()
         self._spare_core, self._explored = threading.Event(), threading.Event()
         self._hunted = self._settled = UNDECIDED
@@ -50,7 +51,8 @@ class _Race:
 
     def _explore(self) -> Answer:
         try:
-            answer = self._reported(self.question.explore(self.search, self._over, self._spare_core))
+            spare_core = None if self._is_top else self._spare_core
+            answer = self._reported(self.question.explore(self.search, self._over, spare_core))
             if answer.decided:
                 self._highs_outranked.set()
             return answer
@@ -76,12 +78,13 @@ class _Race:
                 return
 
     def _help(self) -> None:
-        is_top = self.limit >= min(ANY_ROUTE, just_below(self.search.value))
-        self._hunted = self.question.hunt(self.search, LONG if is_top else STEADY, self._seed, self._over)
+        self._hunted = self.question.hunt(
+            self.search, LONG if self._is_top else STEADY, self._seed, self._over
+        )
         if self._hunted.found:
             self._over.set()
             return
-        if not is_top:
+        if not self._is_top:
             self._improve_reserve()
             self._lend_core()
         if not (self._highs_outranked.is_set() or self.search.halt.is_set()):

@@ -87,8 +87,8 @@ class _Walk:
 class BallBranching:
     """Can p columns, the required ones among them, reach `least` in every row?
 
-    `violated` gives rows beyond the pool that a layout breaks. A long search has two walks, which take
-    slices of fixed size in step. So its answer is the same whether they have a core each or share one.
+    `violated` gives rows beyond the pool that a layout breaks. Two walks take slices of fixed size in
+    step, so the answer is the same whether they have a core each or share one.
     """
 
     def __init__(
@@ -154,6 +154,6 @@ class BallBranching:
         """Search briefly."""
         return self._run(search, _PROBE_WORK, search.halt)
 
-    def explore(self, search: Search, cancel: threading.Event, spare_core: threading.Event) -> Answer:
-        """Search at length, and on two cores once `spare_core` is set."""
+    def explore(self, search: Search, cancel: threading.Event, spare_core: threading.Event | None) -> Answer:
+        """Search at length. With a `spare_core` there are two walks, side by side while it is set."""
         return self._run(search, _EXPLORE_WORK, cancel, spare_core)

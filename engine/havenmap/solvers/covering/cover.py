@@ -132,7 +132,7 @@ class Cover:
         needed = self.program().solve(search, relax=True).bound
         return NO if needed > self.spare else UNDECIDED
 
-    def explore(self, search: Search, cancel: threading.Event, spare_core: threading.Event) -> Answer:
+    def explore(self, search: Search, cancel: threading.Event, spare_core: threading.Event | None) -> Answer:
         """Branch on the LP at length."""
         return (
             UNDECIDED if self._tree is None else self._whole(self._tree.explore(search, cancel, spare_core))

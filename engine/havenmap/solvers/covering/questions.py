@@ -55,7 +55,7 @@ class Question(Protocol):
     def probe(self, search: Search) -> Answer:
         """A quick exact try."""
 
-    def explore(self, search: Search, cancel: threading.Event, spare_core: threading.Event) -> Answer:
+    def explore(self, search: Search, cancel: threading.Event, spare_core: threading.Event | None) -> Answer:
         """Go on with the probe's branching, at length. It may use two cores while `spare_core` is set."""
 
     def settle(self, search: Search, cancel: threading.Event) -> Answer:

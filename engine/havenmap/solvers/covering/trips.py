@@ -146,7 +146,7 @@ class _Question:
             return self._tree.probe(search)
         return UNDECIDED if self._relaxation_holds(search) else NO
 
-    def explore(self, search: Search, cancel: threading.Event, spare_core: threading.Event) -> Answer:
+    def explore(self, search: Search, cancel: threading.Event, spare_core: threading.Event | None) -> Answer:
         return UNDECIDED if self._tree is None else self._tree.explore(search, cancel, spare_core)
 
     def settle(self, search: Search, cancel: threading.Event) -> Answer:
