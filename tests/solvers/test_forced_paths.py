@@ -5,6 +5,7 @@ Local search is off, so that a lucky start hides nothing, and each test checks t
 
 import itertools
 import math
+import threading
 from types import SimpleNamespace
 
 import numpy as np
@@ -334,3 +335,20 @@ def test_probes_that_need_fewer_centers_do_not_creep_down(monkeypatch):
     monkeypatch.setattr(relaxed_start, "_MANY_COLUMNS", 0)
     one = case("fire-worst", 53, size=12, twist=MIXED_TWISTS[53 % len(MIXED_TWISTS)])
     one.check(one.solve())
+
+
+@pytest.mark.parametrize("way", ["probe", "explore", "settle"])
+def test_each_way_to_decide_a_node_of_radii(way, monkeypatch, calls_to):
+    """Every cheaper way is passed over."""
+    decide, first = RadiusBranching._decide, {"probe": 3, "explore": 5, "settle": 6}[way]
+    deciding = threading.local()
+
+    def passing_over(tree, cover, *rest):
+        tree._idle_ways = set(range(first)) if len(cover.rows) and not cover.impossible else set()
+        deciding.cover = cover
+        return decide(tree, cover, *rest)
+
+    monkeypatch.setattr(schedule, "_SMALL_CELLS", 0)
+    monkeypatch.setattr(RadiusBranching, "_decide", passing_over)
+    calls_to(Cover, way, lambda cover, *_, **__: cover is getattr(deciding, "cover", None))
+    check_exact("stratified", 14)

@@ -78,7 +78,7 @@ class RadiusBranching:
             partial(cover.hunt, search, steady, seed + 1),
             partial(cover.probe, search, prices),
             partial(cover.hunt, search, long, seed + 2),
-            partial(cover.explore, search, never),
+            partial(cover.explore, search, never, spare_core=None),
             partial(cover.settle, search, never),
         )
         for number, way in enumerate(ways):
