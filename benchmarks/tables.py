@@ -31,10 +31,15 @@ def _seconds(value: float) -> str:
     return f"{value:.2g} s" if value < 10 else f"{value:.0f} s"
 
 
+def _gap(share: float) -> str:
+    """A small gap gets more digits, so that it does not read as a proof."""
+    return f"{share:.1%}" if share >= 0.001 else f"{100 * share:.1g}%"
+
+
 def _outcome(result: dict[str, Any]) -> str:
     if result["objective"] is None:
         return result["status"]
-    return "proved" if result["status"] == "optimal" else f"gap {result['gap']:.1%}"
+    return "proved" if result["status"] == "optimal" else f"gap {_gap(result['gap'])}"
 
 
 def _value(value: float | None) -> str:
@@ -131,7 +136,7 @@ def real_maps(results: Results) -> str:
     """Each model on each map, with both numbers of centers."""
     cells = defaultdict(list)
     for case, result in _runs(results, suites.real_maps):
-        shown = f"proved, {_seconds(result['seconds'])}" if _is_proved(result) else f"{result['gap']:.1%}"
+        shown = f"proved, {_seconds(result['seconds'])}" if _is_proved(result) else _gap(result["gap"])
         cells[", ".join(filter(None, (case.model.name, case.variant)))].append(shown)
     header = "|".join(f"{name}, {p}" for name in REAL_MAPS.values() for p in (10, 20))
     return markdown_table(f"Model|{header}", ([name, *row] for name, row in cells.items()))
