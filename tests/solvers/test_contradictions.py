@@ -13,8 +13,7 @@ from havenmap.solvers.covering import asking
 from havenmap.solvers.covering.cover import Cover
 from havenmap.solvers.covering.questions import NO, UNDECIDED, Answer
 from havenmap.solvers.highs import Outcome, Program
-from havenmap.solvers.median import branching
-from havenmap.solvers.median.relaxation import Medians
+from havenmap.solvers.median import branching, relaxation
 from havenmap.solvers.search import Search
 from havenmap.solving import make_task
 
@@ -79,7 +78,7 @@ def test_a_tie_break_that_beats_a_proof(monkeypatch, withdrawn):
 )
 def test_infeasible_from_a_program_that_admits_the_best_layout(monkeypatch, withdrawn, model, method):
     monkeypatch.setattr(Program, "solve", lambda *_, **__: Outcome("infeasible", None, math.inf, math.inf))
-    monkeypatch.setattr(Medians, "ascend", lambda *_: None)
+    monkeypatch.setattr(relaxation, "_EXACT_SLICES", 0)
     monkeypatch.setattr(branching, "applies", lambda *_: False)
     assert len(withdrawn(havenmap.read("example:valley"), model, 3, method=method).centers) == 3
 

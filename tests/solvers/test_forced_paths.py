@@ -134,9 +134,10 @@ def test_the_lp_and_the_milp_of_set_cover(monkeypatch, calls_to):
 
 
 @pytest.mark.parametrize("kind", ["p-median", "max-cover"])
-@pytest.mark.parametrize("steps", [0, 8])
-def test_the_median_milp(kind, steps, monkeypatch, calls_to):
-    monkeypatch.setattr(relaxation, "_EXACT_STEPS", steps)
+@pytest.mark.parametrize("slices", [0, 1])
+def test_the_median_milp(kind, slices, monkeypatch, calls_to):
+    monkeypatch.setattr(relaxation, "_EXACT_SLICES", slices)
+    monkeypatch.setattr(branching, "_ROOT_PACE", branching._ROOT_PACE._replace(steps=8))
     monkeypatch.setattr(branching, "applies", lambda *_: False)
     calls_to(Program, "solve", is_milp)
     check_exact(kind)
@@ -245,7 +246,7 @@ def test_no_plan_and_no_proof_is_an_error_of_its_own(monkeypatch, cli):
 def test_branching_for_a_median(steps, listed, monkeypatch, calls_to):
     monkeypatch.setattr(_lists, "_LISTED_CENTERS", listed)
     monkeypatch.setattr(nodes, "_PACE", nodes._PACE._replace(steps=steps, memory=0.5))
-    monkeypatch.setattr(branching, "_ROOT_SLICES", 0)
+    monkeypatch.setattr(relaxation, "_EXACT_SLICES", 0)
     monkeypatch.setattr(branching, "_NODES_PER_ROW", 10**6)
     monkeypatch.setattr(nodes.Problem, "improved", lambda _, layout: layout)
     monkeypatch.setattr(nodes.Problem, "dive", lambda self, node, **_: self.likeliest(node.state, 0))

@@ -13,7 +13,7 @@ from havenmap.solvers.median._lists import Lists
 
 _SLOWDOWN = 0.6  # of the pace, when the bound has stalled
 _LEAST_NORM = 0.3  # keeps a step finite when the subgradient vanishes
-_ROUNDING = 1e-13  # of a bound, as a share of the prices that it is the difference of
+ROUNDING = 1e-13  # of a bound, as a share of the prices that it is the difference of
 
 
 class Pace(NamedTuple):
@@ -105,7 +105,7 @@ def ascend(lists: Lists, spare: int, start: Floats, target: float, pace: Pace) -
     length, stalled = pace.length, 0
     for _ in range(pace.steps):
         _save(lists, prices, ends, savings)
-        bound = prices.sum() * (1 - _ROUNDING) - _choose(savings, best, chosen)
+        bound = prices.sum() * (1 - ROUNDING) - _choose(savings, best, chosen)
         for column in range(lists.width):
             shares[column] = pace.memory * shares[column] + (1 - pace.memory) * chosen[column]
         stalled += 1

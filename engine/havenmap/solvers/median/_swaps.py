@@ -1,4 +1,4 @@
-"""Compiled swaps and the Lagrangian bound for a plain sum of distances."""
+"""Compiled swaps for a plain sum of distances."""
 
 import numpy as np
 
@@ -57,13 +57,3 @@ def descend(
         if idle >= width:
             break
     return total
-
-
-@in_place
-def savings(by_column: Floats, prices: Floats, out: Floats) -> None:
-    """What each column saves the rows that would pay `prices` otherwise."""
-    for column in range(len(by_column)):
-        total = 0.0
-        for row in range(len(prices)):
-            total += max(0.0, prices[row] - by_column[column, row])
-        out[column] = total

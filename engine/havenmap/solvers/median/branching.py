@@ -16,7 +16,7 @@ from havenmap.solvers.promise import Promise
 from havenmap.solvers.search import Search, just_below
 
 _ROOT_PACE = Pace(steps=150, length=1.0, patience=25, momentum=0.9, memory=0.99)
-_ROOT_SLICES, _LEAST_LENGTH = 12, 2e-3
+_LEAST_LENGTH = 2e-3  # of a step, at which the root's ascent ends
 _BATCH = 8  # nodes between two looks at the best layout
 _EAGER_NODES = 64  # after these, swaps and dives come only when the tree has doubled
 _NODES_PER_ROW, _MOST_BYTES = 10, 400_000_000  # beyond these, the MILP takes over
@@ -101,10 +101,9 @@ class Tree:
         return layouts
 
 
-def applies(search: Search, costs: Floats) -> bool:
-    """Whether there is a choice to make. Covering, where a row has two costs, suits the MILP."""
-    has_two_costs = ((costs == 0) | (costs == costs.max(axis=1, keepdims=True))).all()
-    return search.task.has_choice and not has_two_costs
+def applies(costs: Floats) -> bool:
+    """False for covering, where a row has two costs. That suits the MILP."""
+    return not ((costs == 0) | (costs == costs.max(axis=1, keepdims=True))).all()
 
 
 def _report(search: Search, tree: Tree) -> None:
@@ -114,16 +113,22 @@ def _report(search: Search, tree: Tree) -> None:
     search.check()
 
 
-def branch(search: Search, by_column: Floats) -> None:
-    """Search on two cores until the best layout is proved, or the tree has grown too large."""
-    task, layout, (width, size) = search.task, search.filled(search.layout), by_column.shape
+def bound_root(search: Search, by_column: Floats, slices: int) -> Tree:
+    """Raise the search's bound by some slices of ascent. Return the tree, which is still at its root."""
+    task, layout = search.task, search.filled(search.layout)
     problem = Problem(by_column, _lists.around(by_column, layout), task.p, task.required)
     tree, pace = Tree(problem, layout, grain(by_column, search.value)), _ROOT_PACE
-    for _ in range(_ROOT_SLICES):
+    for _ in range(slices):
         pace = tree.raise_root(pace)
         _report(search, tree)
         if pace.length < _LEAST_LENGTH:
             break
+    return tree
+
+
+def branch(search: Search, tree: Tree) -> None:
+    """Search on two cores until the best layout is proved, or the tree has grown too large."""
+    problem, (width, size) = tree.problem, tree.problem.by_column.shape
     node_bytes = 6 * size + width  # two siblings share their prices
     while (
         not tree.done and tree.nodes < _NODES_PER_ROW * size and len(tree.frontier) * node_bytes < _MOST_BYTES

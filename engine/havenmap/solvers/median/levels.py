@@ -8,10 +8,13 @@ from scipy import sparse
 from havenmap._arrays import Floats, Ints
 from havenmap.plan import TOLERANCE
 from havenmap.solvers.highs import Program, center_variables
-from havenmap.solvers.search import Search
+from havenmap.solvers.median._ascent import ROUNDING
+from havenmap.solvers.search import Search, Task
+
+_CUTOFF = 1e-5  # the share above the best value up to which HiGHS looks, so that the best layout is in reach
 
 
-class Relaxed(NamedTuple):
+class _Relaxed(NamedTuple):
     """The Lagrangian problem at some prices, where a row may be served any number of times."""
 
     bound: float
@@ -19,7 +22,14 @@ class Relaxed(NamedTuple):
     savings: Floats  # per column
 
 
-_CUTOFF = 1e-5  # the share above the best value up to which HiGHS looks, so that the best layout is in reach
+def _relaxed(task: Task, costs: Floats, prices: Floats) -> _Relaxed:
+    savings = np.zeros(costs.shape[1])
+    for trips, price in zip(costs, prices, strict=True):
+        savings += np.maximum(0, price - trips)
+    merit = savings.copy()
+    merit[task.required] = np.inf
+    order = np.argsort(-merit, kind="stable")
+    return _Relaxed(float(prices.sum() * (1 - ROUNDING) - savings[order[: task.p]].sum()), order, savings)
 
 
 def _add_row(program: Program, usable: Ints, trips: Floats) -> None:
@@ -34,12 +44,13 @@ def _add_row(program: Program, usable: Ints, trips: Floats) -> None:
     program.rows(matrix, lower=np.arange(len(levels)) == 0)
 
 
-def settle(search: Search, costs: Floats, prices: Floats, relaxed: Relaxed) -> None:
+def settle(search: Search, costs: Floats, prices: Floats) -> None:
     """Solve the MILP. A column or a trip is left out if using it would lift the bound past the best value.
 
     The best layout itself stays in, so the MILP's bounds hold for every layout, and it cannot be infeasible.
     """
     task, most = search.task, search.value * (1 + TOLERANCE)
+    relaxed = _relaxed(task, costs, prices)
     room = most - relaxed.bound
     # Opening an unchosen column displaces the chosen one that saves least.
     penalty = np.maximum(0, relaxed.savings[relaxed.order[task.p - 1]] - relaxed.savings)
