@@ -1,6 +1,7 @@
 import itertools
 import threading
 
+import highspy
 import numpy as np
 import pandas as pd
 import pytest
@@ -106,6 +107,23 @@ def test_ball_branching_agrees_with_highs_where_enumeration_cannot_reach(seed, s
     layout = branched(rows, least, fewest, search, two_cores=True).layout
     assert len(layout) == fewest and (rows[:, layout].sum(axis=1) >= least).all()
     assert branched(rows, least, fewest, search, two_cores=False).layout.tolist() == layout.tolist()
+
+
+def test_an_lp_that_defeats_the_dual_simplex_is_solved_by_the_primal(monkeypatch):
+    class Troubled(highspy.Highs):
+        def run(self):
+            self.lost = self.getOptions().simplex_strategy == highspy.simplex_constants.kSimplexStrategyDual
+            return None if self.lost else super().run()
+
+        def getModelStatus(self):
+            return highspy.HighsModelStatus.kUnknown if self.lost else super().getModelStatus()
+
+    monkeypatch.setattr(highspy, "Highs", Troubled)
+    search, program = Search(make_task(scattered(3), havenmap.PCenter(), 1), 0, lambda: 60), Program()
+    program.variables(3, cost=1)
+    program.rows(1 - np.eye(3), lower=1)
+    outcome = program.solve(search)
+    assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(1.5))
 
 
 def fail_every_third_lp(monkeypatch, calls_to):

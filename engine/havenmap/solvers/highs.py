@@ -18,6 +18,8 @@ from havenmap.solvers.search import Search
 
 Term = tuple[Any, Any]  # coefficients and variables, which broadcast together
 _STATUS = highspy.HighsModelStatus
+_LOST = (_STATUS.kUnknown, _STATUS.kSolveError, _STATUS.kNotset)  # how numerical trouble ends an LP
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4  # the first is HiGHS's default
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
 # For programs that local search has already failed to satisfy.
 PROOF_ONLY = {
@@ -205,8 +207,17 @@ class Program:
         spent = 0 if integer else highs.getRunTime()
         self.set(solve_relaxation=relax, time_limit=spent + max(0.0, search.seconds_left()) + _LATE_SECONDS)
         highs.run()
+        if not integer and highs.getModelStatus() in _LOST:
+            self._run_afresh()
         highs.clearCallbacks()
         return self._outcome(integer)
+
+    def _run_afresh(self) -> None:
+        """Where the dual simplex has lost its way, the primal one seldom does."""
+        self._highs.clearSolver()
+        self.set(simplex_strategy=_PRIMAL_SIMPLEX)
+        self._highs.run()
+        self.set(simplex_strategy=_DUAL_SIMPLEX)
 
     def _safe(self, bound: float) -> float:
         """A bound of HiGHS in the caller's units, less the tolerances."""
