@@ -18,7 +18,7 @@ from havenmap.solvers.sums.held_rows import Sums
 _LEVELS = 64  # evenly spaced where the chance of a call falls from all but 1 to 0
 _ALL_BUT_CERTAIN, _LOW_MARGIN, _TOP = 5.0, 0.95, 1.15  # a hazard; and the ends' shares of what it suggests
 _BELOW, _ABOVE = np.array([0.5, 0.75, 0.85, 0.93]), np.array([1.04, 1.1, 1.2, 1.35, 1.6, 2, 3, 5, 10, 100])
-_FLOOR_STRIDE = 4  # one level in so many gets a floor of its own
+_FLOOR_STRIDE = 4  # each wide level at the bottom gets a floor of its own, and then one in so many
 _HIGHEST = 1e3  # times the value; a longer level would matter only for hazards within the LP's tolerance
 _PACE = Pace(steps=120, length=1.0, patience=5, momentum=0.7)
 _CELL_WORK, _NODE_WORK, _ENTRY_WORK = 20, 300_000, 30  # measured, in about nanoseconds
@@ -67,7 +67,7 @@ class Profiles:
         """A floor for each level, which also bounds the search. Some row is always as far as the radius."""
         within, numbers = self.levels <= self._radius, np.arange(len(self.levels))
         low, widths = np.where(within, self.hazard.min(), 0.0), np.diff(self.levels, prepend=0)
-        for level in np.flatnonzero(within)[::_FLOOR_STRIDE]:
+        for level in np.flatnonzero(within & ((numbers < len(_BELOW)) | (numbers % _FLOOR_STRIDE == 0))):
             self.search.check()
             low = np.maximum(low, (numbers <= level) * self.cut(1.0 * (numbers == level)).least)
             self.search.raise_bound(float(widths @ self.chance(low)))
