@@ -18,7 +18,8 @@ from havenmap.solvers.sums.held_rows import Sums
 
 _CALM_BANDS, _HIGH_BANDS, _TOP = 12, 13, 2.0  # from the floor to the best value, and on to a multiple of it
 _HIGHEST_FLOOR = 0.99  # leaves the bands above it some width
-_LEAST_WEIGHT, _MOST_MEMBERS = 1e-9, 1_000_000
+_LEAST_WEIGHT = 1e-9
+_MOST_MEMBERS = 250_000  # of groups that lack a shared row; with more, the LP stays below the floors for long
 _STEPS, _BALANCE, _CALM_SCALE, _FIRST_LENGTH = 50, 0.5, 0.4, 0.1  # of the gradient method, in one round
 _ROW_WORK = 15  # of a step, for each row and column, where an entry's is 1
 _LEAST_MULTIPLIER = 1e-8  # a pair with less is forgotten
