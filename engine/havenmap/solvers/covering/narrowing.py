@@ -16,7 +16,7 @@ from havenmap.solvers.search import Search, just_below
 # All of these are shares of the value in hand.
 _WIDE_GAP = 0.93  # with the bound below this, a question halves the gap
 _WIDE_TRIP_GAP = 0.88  # the same for trips that involve several centers, whose LP is weaker
-_LEAST_RUNG, _MOST_RUNG = 0.008, 0.0175
+_LEAST_RUNG, _MOST_RUNG = 0.008, 0.01
 _LAST_STEP = 0.002  # in a narrower interval, ask for any improvement at all
 _EASIER = (0.92, 0.75)  # questions that a quick bound can often refute, after one that it could not
 _WORTH_ASKING = 0.95  # an easier question is asked only if the bound is below this share of it
