@@ -19,8 +19,9 @@ _MATTERS = 0.98  # if the K rarest rows call more often, leaving out the others 
 _MOST_CELLS = 1_000_000
 _LEAST_HAZARD = 1e-4  # of a row that calls at all; less would be lost in the tolerances
 _CELL_WORK = 2000  # of an interval's LP, in about nanoseconds
-_NARROW = 1.015  # an interval within this ratio gets MILPs
+_NARROW = 1.03  # an interval within this ratio gets MILPs
 _FIRST_NODES, _GROWTH, _MOST_VISITS = 20, 4, 9
+_BATCH = 6  # intervals at once. They take unequal times, so with two a core would often wait
 
 
 class _Interval(NamedTuple):
@@ -65,15 +66,15 @@ class TruncatedBound:
         return [interval._replace(last=middle), interval._replace(first=middle + 1)]
 
     def _step(self) -> float:
-        """Work on two intervals, one on each core, and return about how much work it was."""
-        taken = [heapq.heappop(self.intervals) for _ in range(min(2, len(self.intervals)))]
+        """Work on the lowest intervals, and return about how much work it was for one core."""
+        taken = [heapq.heappop(self.intervals) for _ in range(min(_BATCH, len(self.intervals)))]
         for interval, (bound, layouts, is_exact) in zip(taken, each(self._solve, taken), strict=True):
             self.sums.offer(*layouts)
             if bound < self.search.value:
                 for part in self._parts(interval._replace(bound=max(interval.bound, bound)), is_exact):
                     heapq.heappush(self.intervals, part)
         self.search.bound_improvements(min(self._settled, *(one.bound for one in self.intervals), math.inf))
-        effort = max(_GROWTH ** min(one.visits, _MOST_VISITS) for one in taken)
+        effort = sum(_GROWTH ** min(one.visits, _MOST_VISITS) for one in taken) / 2
         return float(_CELL_WORK * self.sums.by_column.size * effort)
 
     def run(self, work: float) -> None:
