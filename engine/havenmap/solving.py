@@ -232,9 +232,11 @@ def _answered(request: Plan, final: Search) -> Plan:
 def _solve_parts(search: Search) -> None:
     """Solve a model's parts first, within a share of the time, and record what each could reach alone."""
     parts = search.task.model.parts()
+    if not parts:
+        return
+    spread_out(search)
+    search.task.form  # noqa: B018 - a problem that is too large is refused now, not after its parts
     clock = Clock(_PARTS_SHARE * search.seconds_left())
-    if parts:
-        spread_out(search)
     for at, (name, part) in enumerate(parts.items()):
         turn = Clock(clock.left() / (len(parts) - at))
         side = Search(replace(search.task, model=part), 0, turn.left)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import havenmap
+from havenmap.solvers import default
 from havenmap.solvers.covering import _ball_tree, ball_branching
 from havenmap.solvers.covering._half_cuts import separate
 from havenmap.solvers.covering._simplex import Status
@@ -80,6 +81,14 @@ def test_a_large_p_center_never_builds_the_matrix():
     assert "matrix" not in vars(region)
     with pytest.raises(havenmap.InputError, match="limit of 25,000,000"):
         havenmap.solve(region, havenmap.Probabilistic(0.5), 3)
+
+
+def test_too_large_a_problem_is_refused_before_its_parts_are_solved(monkeypatch):
+    solved = []
+    monkeypatch.setattr(default, "exact", solved.append)
+    with pytest.raises(havenmap.InputError, match="limit of 25,000,000"):
+        havenmap.solve(scattered(5001), havenmap.Stratified("x>0.5,y>0.3"), 3)
+    assert not solved
 
 
 def branched(rows, least, p, search, two_cores):
