@@ -1,5 +1,6 @@
 import itertools
 import threading
+from types import SimpleNamespace
 
 import highspy
 import numpy as np
@@ -8,14 +9,14 @@ import pytest
 
 import havenmap
 from havenmap.solvers import default
-from havenmap.solvers.covering import _ball_tree, ball_branching
+from havenmap.solvers.covering import _ball_tree, ball_branching, narrowing
 from havenmap.solvers.covering._half_cuts import separate
 from havenmap.solvers.covering._simplex import Status
 from havenmap.solvers.covering.ball_branching import BallBranching
 from havenmap.solvers.covering.questions import NO
 from havenmap.solvers.covering.trip_rows import Rows
 from havenmap.solvers.highs import Program
-from havenmap.solvers.search import Search
+from havenmap.solvers.search import Search, just_below
 from havenmap.solving import make_task
 
 
@@ -89,6 +90,14 @@ def test_too_large_a_problem_is_refused_before_its_parts_are_solved(monkeypatch)
     with pytest.raises(havenmap.InputError, match="limit of 25,000,000"):
         havenmap.solve(scattered(5001), havenmap.Stratified("x>0.5,y>0.3"), 3)
     assert not solved
+
+
+def test_rungs_halve_a_wide_gap_and_then_end_just_under_each_whole_percent():
+    search, gaps = SimpleNamespace(bound=820.0, value=1000.0), []
+    while search.bound < just_below(search.value):
+        search.bound = narrowing._next_limit(search, problem=None)
+        gaps.append(100 * (1 - search.bound / search.value))
+    assert gaps == pytest.approx([9, 7.92, 6.93, 5.94, 4.95, 3.96, 2.97, 1.98, 0.99, 0], abs=1e-3)
 
 
 def branched(rows, least, p, search, two_cores):

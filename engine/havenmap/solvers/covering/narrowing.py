@@ -1,5 +1,6 @@
 """The search for min-max models: narrow the value down from both sides by covering questions."""
 
+import math
 import threading
 from collections.abc import Callable
 
@@ -16,7 +17,8 @@ from havenmap.solvers.search import Search, just_below
 # All of these are shares of the value in hand.
 _WIDE_GAP = 0.93  # with the bound below this, a question halves the gap
 _WIDE_TRIP_GAP = 0.88  # the same for trips that involve several centers, whose LP is weaker
-_LEAST_RUNG, _MOST_RUNG = 0.008, 0.01
+_RUNG = 0.0099  # rungs are counted down from the value, so each leaves a gap just under a whole percent
+_LEAST_RISE = 0.0025  # a rung nearer to the bound is skipped
 _LAST_STEP = 0.002  # in a narrower interval, ask for any improvement at all
 _EASIER = (0.92, 0.75)  # questions that a quick bound can often refute, after one that it could not
 _WORTH_ASKING = 0.95  # an easier question is asked only if the bound is below this share of it
@@ -25,7 +27,6 @@ _NARROW = 0.02  # an interval that is left to one question at its top
 _FIRST_PROBE, _PROBE_RETREAT = 0.9, 0.1  # quick bounds usually end a little below the best value
 _QUICK_BOUND_GOAL = 0.995  # on many columns, quick bounds stop this near to an undecided question
 
-_RUNG, _LAST_RUNG = 0.25, 0.7  # shares of the gap; a rung that would pass the second goes to the top
 _MOST_UNDECIDED = 4  # probes, before quick bounds are given up
 _MANY_COLUMNS = 5000  # with more, a proof is unlikely
 
@@ -140,14 +141,11 @@ def thorough(search: Search, problem: Problem) -> None:
 
 def _next_limit(search: Search, problem: Problem) -> float:
     """The last proof may take too long, so climb towards it. Each rung costs a few times the one before."""
-    gap = search.value - search.bound
-    is_wide = (
-        search.bound < (_WIDE_GAP if isinstance(problem, RowCovering) else _WIDE_TRIP_GAP) * search.value
-    )
-    rise = (
-        gap / 2 if is_wide else max(min(_RUNG * gap, _MOST_RUNG * search.value), _LEAST_RUNG * search.value)
-    )
-    return search.bound + rise if rise < _LAST_RUNG * gap else just_below(search.value)
+    low, high = search.bound, search.value
+    if low < (_WIDE_GAP if isinstance(problem, RowCovering) else _WIDE_TRIP_GAP) * high:
+        return (low + high) / 2
+    rungs_left = math.floor((1 - low / high - _LEAST_RISE) / _RUNG)
+    return high * (1 - rungs_left * _RUNG) if rungs_left > 0 else just_below(high)
 
 
 def minimise(search: Search, problem: Problem) -> None:
