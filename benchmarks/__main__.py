@@ -7,7 +7,7 @@ from typing import Any
 
 from benchmarks.cases import RESULTS, shared
 from benchmarks.measuring import measure
-from benchmarks.responsiveness import WAITS
+from benchmarks.responsiveness import measurable_waits
 from benchmarks.suites import SUITES
 from benchmarks.tables import write_tables
 from havenmap.studies.warm_up import warm_up
@@ -36,7 +36,7 @@ def main() -> None:
     warm_up()
     for name in options.suites or names:
         runs: dict[str, Any] = (
-            {key: partial(_timed, wait) for key, wait in WAITS.items()}
+            {key: partial(_timed, wait) for key, wait in measurable_waits().items()}
             if name == "waits"
             else {case.key: partial(measure, case) for case in SUITES[name]()}
         )

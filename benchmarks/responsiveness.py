@@ -99,3 +99,13 @@ WAITS: dict[str, Callable[[], float]] = {
     "Redraw of 3,000 zones after a change of display": redraw,
     "A click that drops a fire on Seaside, until the map shows the plan under it": click_on_seaside,
 }
+
+
+def measurable_waits() -> dict[str, Callable[[], float]]:
+    """The waits that this machine can time."""
+    from tests.app.browser import chromium_path
+
+    if chromium_path() is not None:
+        return WAITS
+    print("Skipped: the waits in a browser, as there is no Chromium on PATH.")
+    return {name: wait for name, wait in WAITS.items() if wait not in (redraw, click_on_seaside)}
